@@ -1,0 +1,183 @@
+"""The named sources: their files, addresses, checksums and terms."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class File:
+    """A file, kept as ``folder/name``. Without a checksum it is the publisher's current one."""
+
+    folder: str
+    name: str
+    sha256: str | None
+    urls: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Source:
+    title: str
+    terms: str
+    files: tuple[File, ...]
+
+    @property
+    def pinned(self) -> bool:
+        return all(file.sha256 for file in self.files)
+
+
+def _github(folder: str, name: str, sha256: str, *places: str) -> File:
+    """``places`` are REPOSITORY/COMMIT/FOLDER, in the order to try them."""
+    urls = tuple(f"https://raw.githubusercontent.com/{place}/{name}" for place in places)
+    return File(folder, name, sha256, urls)
+
+
+def jhu_name(series: str) -> str:
+    return f"time_series_covid19_{series}_global.csv"
+
+
+_JHU = "DataHerb/dataset-covid-19/89cd3693d05857eb8776440d57b0ced9a579af01/csse_covid_19_time_series"
+_CHINA = [
+    f"{owner}/COVID-19/6e3f6284d4add1e2eba68609c1e763c99f95112f"
+    "/csse_covid_19_data/csse_covid_19_time_series"
+    for owner in ("CSSEGISandData", "nikolajthams")
+]
+_POPULATION_2022 = _github(
+    "who-2023",
+    "owid-covid-latest.csv",
+    "53e6acb2121b0953cd3224dfdd985217fd80b7815a650605028ea09591139be8",
+    "jpneto/Prog.I/c803cb296df724ebaf7aefa3d94aa23bcd35ed54/data",
+)
+_WITH_POPULATIONS = "CC BY 4.0; UN populations through Our World in Data, CC BY"
+
+SOURCES = {
+    "jhu-2022": Source(
+        "Johns Hopkins CSSE, daily COVID-19 counts to August 2022",
+        _WITH_POPULATIONS,
+        (
+            _github(
+                "jhu-2022",
+                jhu_name("confirmed"),
+                "06fec0f05a2a2d5c72f76451478ebfe120b9f8319c2f90dd9270f06b64485601",
+                _JHU,
+            ),
+            _github(
+                "jhu-2022",
+                jhu_name("deaths"),
+                "061c43ff6ef1b183e949947e1874e9620220fc78a90362e82efd63350e4ecadf",
+                _JHU,
+            ),
+            _github(
+                "jhu-2022",
+                "latest-data.csv",
+                "5bde37e710619a928b1d74f620ae5d66c25811491fcafad2e7eb995881a82a13",
+                "Tim-Abwao/covid19-global-dashboard/7d8185a34d7172d85f41ad71e1aa2e58d9faead4"
+                "/covid-19-data",
+            ),
+        ),
+    ),
+    "who-2023": Source(
+        "WHO, daily COVID-19 counts to June 2023",
+        _WITH_POPULATIONS,
+        (
+            _github(
+                "who-2023",
+                "WHO-COVID-19-global-data.zip",
+                "5f5ae6a00100dfc560b05391c481e9e0323ede9fde53f356c2522ab583573b0a",
+                "gyarmathy/mldata/d7be2f277d4b8973487d8b8cdce0014a59111013",
+            ),
+            _POPULATION_2022,
+        ),
+    ),
+    "sars-hong-kong": Source(
+        "WHO situation reports on SARS, 2003",
+        "Collected in a repository that states no licence",
+        (
+            _github(
+                "sars-hong-kong",
+                "sars_2003_complete_dataset_clean.csv",
+                "580e66e61075b8ba3ebb384bf27e579a7a1c7c4fba7dad8bd63014d15af1e02f",
+                "imdevskp/sars-2003-outbreak-data-webscraping-code"
+                "/f3fc350318f524e32e82c09cbfe0de6f43bd8b84",
+            ),
+        ),
+    ),
+    "nyt-2021": Source(
+        "The New York Times, COVID-19 in US states to June 2021",
+        "Non-commercial use, with credit",
+        (
+            _github(
+                "nyt-2021",
+                "us-states.csv",
+                "fcfe4095386e63aff89263d4cd403739b82b3a90144afe6871f75a9808849ae2",
+                "nytimes/covid-19-data/8c78d879d70fddcf6592951828f16308eca1e05f",
+                "joebud/covid-19-analyses/906071de3c8c855a676dce746808e133eb4a2d28/data",
+            ),
+        ),
+    ),
+    "china-2020": Source(
+        "Johns Hopkins CSSE, COVID-19 in China to April 2020",
+        "Education and research only at this commit; later CC BY 4.0",
+        tuple(
+            _github("china-2020", jhu_name(series), sha256, *_CHINA)
+            for series, sha256 in {
+                "confirmed": "4acd148f3757864440a899a15fae4bf66b66d94b7a0f7a2889262113613801c4",
+                "deaths": "9beaaa005f7b2cdf07144063d857fb72b9229b479abe52c2089158cab6538696",
+                "recovered": "518148536671bf65ac1b1277e6311b693f44b2a2899f4fcbc934086450b5a09c",
+            }.items()
+        ),
+    ),
+    "natural-earth": Source(
+        "Natural Earth 5.1.2, country outlines at 1:50m",
+        "Public domain",
+        (
+            _github(
+                "natural-earth",
+                "ne_50m_admin_0_countries.geojson",
+                "3e458fc036ad0a66411f2c1e6cac49c5d7bfb81cb1123bc513b22511a2b7fdeb",
+                "nvkelso/natural-earth-vector/f1890d9f152c896d250a77557a5751a93d494776/geojson",
+                "diegoxb07/AOCQualityControl/45c94df1ae138de8fdbaae1dec8c105103b3132f/data",
+            ),
+        ),
+    ),
+    "who-2026": Source(
+        "WHO, weekly COVID-19 counts to April 2026",
+        _WITH_POPULATIONS,
+        (
+            _github(
+                "who-2026",
+                "WHO-COVID-19-global-data.csv",
+                "6c916b321abd3cb1d52f6e2aa08e262aff7dcfdc04a8b69d74c3c28db70a3ac7",
+                "Rumbie3365/covid-19-mortality-analysis-powerbi"
+                "/8d022cd57df3ab0cc03055f499997689e7bf0287/data",
+            ),
+            _POPULATION_2022,
+        ),
+    ),
+    "who-latest": Source(
+        "WHO, the current file of COVID-19 counts",
+        _WITH_POPULATIONS,
+        (
+            File(
+                "who-latest",
+                "WHO-COVID-19-global-daily-data.csv",
+                None,
+                (
+                    "https://srhdpeuwpubsa.blob.core.windows.net/whdh/COVID"
+                    "/WHO-COVID-19-global-daily-data.csv",
+                ),
+            ),
+            _POPULATION_2022,
+        ),
+    ),
+    "owid-latest": Source(
+        "Our World in Data, the current file of COVID-19 counts",
+        "CC BY 4.0",
+        (
+            File(
+                "owid-latest",
+                "compact.csv",
+                None,
+                ("https://catalog.ourworldindata.org/garden/covid/latest/compact/compact.csv",),
+            ),
+        ),
+    ),
+}

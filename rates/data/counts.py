@@ -1,0 +1,154 @@
+"""The one shape of counts: a grid of locations by dates."""
+
+import datetime as dt
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from rates.arrays import Floats, Ints
+from rates.data.places import find_place
+from rates.errors import RatesError, plural
+
+DateLike = str | dt.date
+
+
+class Note(NamedTuple):
+    """A line of the data summary. ``odd`` lines are also raised as warnings."""
+
+    topic: str
+    text: str
+    odd: bool = True
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Counts:
+    """New cases and deaths, one row a location and one column a day or week.
+
+    NaN is no report. A negative count is a correction to earlier ones. ``step`` is the length of
+    a period in days, 1 or 7. ``codes`` holds each location's ISO or FIPS code, where known.
+    """
+
+    locations: tuple[str, ...]
+    dates: pd.DatetimeIndex
+    cases: Floats
+    deaths: Floats
+    recoveries: Floats | None = None
+    population: Floats | None = None
+    codes: tuple[str, ...] = ()
+    step: int = 1
+    name: str = "the data"
+    notes: tuple[Note, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"<Counts of {self.name}: {self.extent}>"
+
+    @property
+    def unit(self) -> str:
+        return "day" if self.step == 1 else "week"
+
+    @property
+    def extent(self) -> str:
+        return (
+            f"{plural(len(self.locations), 'location')}, {plural(len(self.dates), self.unit)} "
+            f"from {self.dates[0]:%Y-%m-%d} to {self.dates[-1]:%Y-%m-%d}"
+        )
+
+    @property
+    def series(self) -> dict[str, Floats]:
+        both = {"cases": self.cases, "deaths": self.deaths}
+        return both if self.recoveries is None else both | {"recoveries": self.recoveries}
+
+    def changed(self, *notes: Note, **fields: Any) -> "Counts":
+        """A copy with other fields and further notes."""
+        return replace(self, notes=(*self.notes, *notes), **fields)
+
+    def rows(self, names: str | Sequence[str]) -> list[int]:
+        """The rows of places given by name or code, in the order given and once each."""
+        wanted = [names] if isinstance(names, str) else names
+        return list(dict.fromkeys(find_place(name, self.locations, self.codes) for name in wanted))
+
+    def take(self, rows: Sequence[int]) -> "Counts":
+        index = list(rows)
+        return self.changed(
+            locations=tuple(self.locations[row] for row in index),
+            codes=tuple(self.codes[row] for row in index) if self.codes else (),
+            population=None if self.population is None else self.population[index],
+            **{role: values[index] for role, values in self.series.items()},
+        )
+
+    def select(self, names: str | Sequence[str]) -> "Counts":
+        """Only these places."""
+        return self.take(self.rows(names))
+
+    def between(self, start: DateLike | None = None, end: DateLike | None = None) -> "Counts":
+        """Only these dates, both included."""
+        columns = self.span(start, end)
+        cut = slice(columns[0], columns[-1] + 1)
+        series = {role: values[:, cut] for role, values in self.series.items()}
+        return self.changed(dates=self.dates[cut], **series)
+
+    def column(self, date: DateLike | None = None) -> int:
+        """The column of a date, by default the last. Weekly: the week dated on or before it."""
+        if date is None:
+            return len(self.dates) - 1
+        day = as_date(date)
+        if not self.dates[0] <= day < self.dates[-1] + pd.Timedelta(days=self.step):
+            raise RatesError(
+                f"{day.date()} is outside {self.name}. Choose a date from "
+                f"{self.dates[0]:%Y-%m-%d} to {self.dates[-1]:%Y-%m-%d}."
+            )
+        return int(self.dates.searchsorted(day, side="right")) - 1
+
+    def span(self, start: DateLike | None, end: DateLike | None) -> Ints:
+        if start is not None and end is not None and as_date(start) > as_date(end):
+            raise RatesError(f"The start, {start}, is after the end, {end}. Swap them.")
+        return np.arange(0 if start is None else self.column(start), self.column(end) + 1)
+
+    def require_even(self, purpose: str) -> None:
+        if (np.diff(self.dates) != np.timedelta64(self.step, "D")).any():
+            raise RatesError(
+                f"{purpose} needs periods of one length, and weeks cut at New Year differ. "
+                "Leave out --split-years."
+            )
+
+    def periods(self, days: int, what: str = "lag") -> int:
+        """A number of days as a number of columns."""
+        if days % self.step:
+            raise RatesError(
+                f"A {what} of {plural(days, 'day')} does not fit weekly data, whose totals cannot "
+                "be split into days. Use a multiple of 7."
+            )
+        if days:
+            self.require_even(f"A {what}")
+        return days // self.step
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row a location and date."""
+        frame = pd.MultiIndex.from_product(
+            [self.locations, self.dates], names=["location", "date"]
+        ).to_frame(index=False)
+        for role, values in self.series.items():
+            frame[role] = values.ravel()
+        if self.population is not None:
+            frame["population"] = self.population.repeat(len(self.dates))
+        return frame
+
+    def summary(self) -> pd.DataFrame:
+        """What was read and what was odd in it, one line a topic."""
+        totals = ", ".join(f"{np.nansum(v):,.0f} {role}" for role, v in self.series.items())
+        lines = [Note("Extent", f"{self.extent}.", False), Note("Totals", f"{totals}.", False)]
+        return pd.DataFrame([*lines, *self.notes], columns=Note._fields)
+
+
+def as_date(value: DateLike) -> pd.Timestamp:
+    """A date argument. Text must be ISO, so that day and month are never guessed."""
+    try:
+        day = value if isinstance(value, dt.date) else dt.date.fromisoformat(str(value)[:10])
+        if isinstance(value, str):
+            dt.datetime.fromisoformat(value)
+        return pd.Timestamp(day.year, day.month, day.day)
+    except (ValueError, TypeError):
+        raise RatesError(f"{value!r} is not a date. Write it as YYYY-MM-DD.") from None

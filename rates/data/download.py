@@ -1,0 +1,148 @@
+"""Finding the files of a named source, and downloading them when they are not here."""
+
+import datetime as dt
+import json
+import os
+import sys
+from pathlib import Path
+
+import pandas as pd
+
+from rates.atomic import checksum, replacing, write_bytes
+from rates.data.catalogue import SOURCES, File
+from rates.errors import MissingSourceError, RatesError, one_of, warn
+
+TIMEOUT_SECONDS = 30
+_LOG = "downloads.jsonl"
+
+
+def offline() -> bool:
+    return os.environ.get("RATES_OFFLINE", "").lower() not in ("", "0", "false", "no")
+
+
+def data_folder() -> Path:
+    return Path(os.environ.get("RATES_DATA") or "../shared/data").expanduser().absolute()
+
+
+def cache_folder() -> Path:
+    from platformdirs import user_cache_path
+
+    return Path(os.environ.get("RATES_CACHE") or user_cache_path("fatality-rates")).absolute()
+
+
+def _look_for(file: File) -> tuple[Path | None, list[Path]]:
+    """The first copy whose checksum holds, and the damaged copies met before it."""
+    damaged: list[Path] = []
+    for folder in (data_folder, cache_folder):
+        path = folder() / file.folder / file.name
+        if path.is_file():
+            expected = file.sha256 or last_download(path).get("sha256")
+            if expected is None or checksum(path) == expected:
+                return path, damaged
+            damaged.append(path)
+    return None, damaged
+
+
+def last_download(path: Path) -> dict[str, str]:
+    """The date, address and checksum recorded for a publisher's current file."""
+    try:
+        return json.loads(path.with_name(_LOG).read_text("utf-8").splitlines()[-1])
+    except (OSError, ValueError, IndexError):
+        return {}
+
+
+def _record(path: Path, url: str) -> None:
+    log = path.with_name(_LOG)
+    now = dt.datetime.now(dt.UTC).isoformat(timespec="seconds")
+    line = json.dumps({"downloaded": now, "url": url, "sha256": checksum(path)})
+    write_bytes(log, (log.read_bytes() if log.exists() else b"") + line.encode() + b"\n")
+
+
+def _fetch(file: File) -> Path:
+    """Try each address. Only a whole file with the right checksum reaches the cache."""
+    import pooch
+
+    target = cache_folder() / file.folder / file.name
+    failures = []
+    for url in file.urls:
+        print(f"Downloading {file.folder}/{file.name}", file=sys.stderr)
+        try:
+            target.parent.mkdir(parents=True, exist_ok=True)
+            with replacing(target) as scratch:
+                get = pooch.HTTPDownloader(progressbar=sys.stderr.isatty(), timeout=TIMEOUT_SECONDS)
+                get(url, str(scratch), None)
+                if file.sha256 and checksum(scratch) != file.sha256:
+                    raise OSError("wrong checksum")
+                with scratch.open("rb") as stream:
+                    if not file.sha256 and stream.read(512).lstrip()[:1] in (b"<", b""):
+                        raise OSError("the answer is empty or a web page, not a table")
+        except OSError as error:
+            unreachable = type(error).__name__ == "ConnectionError"
+            failures.append(f"{url} ({'no connection' if unreachable else error})")
+        else:
+            if not file.sha256:
+                _record(target, url)
+            return target
+    raise OSError("; ".join(failures))
+
+
+def _is_stale(file: File, path: Path) -> bool:
+    """A publisher's current file is downloaded again once a day."""
+    today = dt.datetime.now(dt.UTC).date().isoformat()
+    return not file.sha256 and last_download(path).get("downloaded", today)[:10] < today
+
+
+def _obtain(name: str, file: File, refresh: bool) -> Path:
+    path, damaged = _look_for(file)
+    cause = "downloads are off (RATES_OFFLINE)"
+    wanted = path is None or _is_stale(file, path) or (refresh and not file.sha256)
+    if wanted and not offline():
+        try:
+            path, wanted = _fetch(file), False
+        except OSError as error:
+            cause = f"the download failed: {error}"
+    if path is None:
+        state = f"{damaged[0]} has the wrong checksum" if damaged else f"{file.name} is not here"
+        raise MissingSourceError(
+            f"The source {name} is missing: {state}, and {cause}. Run `rates data {name}` with a "
+            f"connection, or put the file in {file.folder}/ under the folder RATES_DATA."
+        )
+    for copy in damaged:
+        if copy != path:
+            warn(f"{copy} has the wrong checksum; a good copy was used instead.")
+    if wanted and (record := last_download(path)):
+        warn(f"{name} is the download of {record['downloaded'][:10]}, because {cause}.")
+    return path
+
+
+def download(name: str, refresh: bool = False) -> list[Path]:
+    """The verified files of a named source: from RATES_DATA, the cache or their addresses.
+
+    ``refresh`` downloads a publisher's current file again, even if today's copy is here.
+    """
+    one_of("The source", name, SOURCES)
+    try:
+        return [_obtain(name, file, refresh) for file in SOURCES[name].files]
+    except OSError as error:
+        raise RatesError(f"The source {name} cannot be read: {error}.") from error
+
+
+def list_sources() -> pd.DataFrame:
+    """Each named source with its state: present, missing or damaged. Downloads nothing."""
+    rows = []
+    for name, source in SOURCES.items():
+        found = [_look_for(file) for file in source.files]
+        absent = [damaged for path, damaged in found if path is None]
+        state = "damaged" if any(absent) else "missing" if absent else "present"
+        record = last_download(found[0][0]) if found[0][0] else {}
+        rows.append(
+            {
+                "source": name,
+                "state": state,
+                "title": source.title,
+                "terms": source.terms,
+                "downloaded": record.get("downloaded", ""),
+                "sha256": record.get("sha256", source.files[0].sha256 or ""),
+            }
+        )
+    return pd.DataFrame(rows)

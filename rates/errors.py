@@ -1,0 +1,56 @@
+"""The errors and warnings that users see, and the checks of arguments that raise them."""
+
+import warnings
+from collections.abc import Collection, Iterable
+from numbers import Integral
+
+
+class RatesError(ValueError):
+    """A mistake that the user can mend. The message names the cause and the remedy."""
+
+
+class MissingSourceError(RatesError):
+    """A named source is not on this machine and could not be downloaded."""
+
+
+class NotEstimableError(RatesError):
+    """The counts do not support an estimate. A rolling estimate records this as the reason."""
+
+
+class RenderError(RuntimeError):
+    """The book failed to build. The message names the chapter."""
+
+
+class RatesWarning(UserWarning):
+    """Something about the data or the result that the user should know."""
+
+
+class ConvergenceWarning(RatesWarning):
+    """A fit stopped at its limit of iterations."""
+
+
+def warn(message: str, category: type[RatesWarning] = RatesWarning) -> None:
+    warnings.warn(message, category, stacklevel=3)
+
+
+def one_of(name: str, value: object, allowed: Collection[object]) -> None:
+    if value not in allowed:
+        choices = ", ".join(str(choice) for choice in allowed if choice is not None)
+        raise RatesError(f"{name} is {value!r}; it must be one of: {choices}.")
+
+
+def whole_number(name: str, value: object, least: int, most: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
+        raise RatesError(f"{name} is {value!r}; it must be a whole number from {least} to {most}.")
+    return int(value)
+
+
+def some(items: Iterable[object], most: int = 5) -> str:
+    """List the first few items of a message, and count the rest."""
+    names = [str(item) for item in items]
+    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ("; " if any("," in name for name in names) else ", ").join(names[:most]) + rest
+
+
+def plural(number: float, noun: str) -> str:
+    return f"{number:,.0f} {noun}{'' if number == 1 else 's'}"
