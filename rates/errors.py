@@ -54,3 +54,8 @@ def some(items: Iterable[object], most: int = 5) -> str:
 
 def plural(number: float, noun: str) -> str:
     return f"{number:,.0f} {noun}{'' if number == 1 else 's'}"
+
+
+def flag(option: str) -> str:
+    """The command line's spelling of a Python option."""
+    return f"-{option}" if len(option) == 1 else f"--{option.replace('_', '-')}"

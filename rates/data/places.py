@@ -3,7 +3,7 @@
 import difflib
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 
 from rates.errors import RatesError, some
@@ -56,24 +56,28 @@ def country_name(code: str) -> str | None:
     return country.name if country else None
 
 
-def match_place(name: str, locations: Sequence[str], codes: Sequence[str] = ()) -> int | None:
-    """The row of a place, by its exact name, its plain name, its code or its country."""
-    if name in locations:
-        return locations.index(name)
-    for labels in (locations, codes):
-        found = [row for row, label in enumerate(labels) if label and plain(label) == plain(name)]
-        if len(found) == 1:
-            return found[0]
-    if code := country_code(name):
-        for labels in (codes, locations):
-            found = [row for row, label in enumerate(labels) if country_code(label) == code]
-            if len(found) == 1:
-                return found[0]
-    return None
+class PlaceIndex:
+    """Finds the row of a place by its exact name, its plain name, its code or its country."""
+
+    def __init__(self, locations: Sequence[str], codes: Sequence[str] = ()) -> None:
+        self._ways: list[tuple[Callable[[str], str | None], Sequence[str]]]
+        self._ways = [(str, locations), (plain, locations), (plain, codes)]
+        self._ways += [(country_code, codes), (country_code, locations)]
+        self._rows: dict[int, dict[str | None, list[int]]] = {}
+
+    def match(self, name: str) -> int | None:
+        for way, (key, labels) in enumerate(self._ways):
+            if way not in self._rows:
+                self._rows[way] = {}
+                for row, label in enumerate(labels):
+                    self._rows[way].setdefault(key(label), []).append(row)
+            if key(name) and len(rows := self._rows[way].get(key(name), [])) == 1:
+                return rows[0]
+        return None
 
 
 def find_place(name: str, locations: Sequence[str], codes: Sequence[str] = ()) -> int:
-    if (row := match_place(name, locations, codes)) is not None:
+    if (row := PlaceIndex(locations, codes).match(name)) is not None:
         return row
     known, wanted = {plain(place): place for place in locations}, plain(name)
     near = difflib.get_close_matches(wanted, known, n=3, cutoff=0.7)

@@ -1,0 +1,112 @@
+"""The one call that takes any source to any method's estimates."""
+
+import inspect
+from collections.abc import Callable, Sequence
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rates.data.counts import Counts, DateLike
+from rates.data.files import FileLike
+from rates.data.reading import READ_OPTIONS, read
+from rates.errors import NotEstimableError, RatesError, flag, one_of, plural, some, warn
+from rates.models import BORROWING, METHODS
+from rates.models.result import Estimate
+
+
+def _function(method: str) -> Callable[..., Estimate]:
+    one_of("--method", method, METHODS)
+    module, name = METHODS[method].split(":")
+    return getattr(import_module(f"rates.models.{module}"), name)
+
+
+def method_options(method: str) -> list[str]:
+    return list(inspect.signature(_function(method)).parameters)[2:]
+
+
+def _check_options(method: str, options: dict[str, Any]) -> None:
+    for name in options.keys() - method_options(method):
+        takers = [other for other in METHODS if name in method_options(other)]
+        remedy = f"It is for --method {' or '.join(takers)}." if takers else "No method has it."
+        raise RatesError(f"{flag(name)} is not an option of {method}. {remedy}")
+
+
+def estimate(
+    source: FileLike | Counts,
+    method: str | None = None,
+    *,
+    date: DateLike | None = None,
+    start: DateLike | None = None,
+    end: DateLike | None = None,
+    locations: str | Sequence[str] | None = None,
+    **options: Any,
+) -> pd.DataFrame:
+    """Case fatality rates with 95% intervals, one row a location and date.
+
+    Each estimate uses no data after its date: ``date`` (by default the last), or every date from
+    ``start`` to ``end``. ``locations`` selects the rows; methods that borrow strength still fit
+    all places. ``options`` go to ``read`` or to the method, under the names of the command's flags.
+    The default method is ``realtime``, or ``two-stage`` for a snapshot too short for that.
+
+    The columns are location, date, cases, deaths, rate, low and high, then the method's own, then
+    ``reason``, which says why a rate is undefined or needs care.
+
+    >>> table = estimate("example", "crude", locations="Australia")
+    >>> table[["cases", "deaths", "rate"]].round(5).to_dict("records")
+    [{'cases': 32895.0, 'deaths': 62.0, 'rate': 0.00188}]
+    """
+    options = {name: value for name, value in options.items() if value is not None}
+    reading = {name: options.pop(name) for name in READ_OPTIONS if name in options}
+    if date is not None and (start is not None or end is not None):
+        raise RatesError("Give either --date, or --start and --end.")
+    if method is not None:
+        _check_options(method, options)
+    counts = read(source, **reading)
+    if method is None:
+        method = _default_method(counts)
+        _check_options(method, options)
+    columns = np.array([counts.column(date)]) if start is None and end is None else counts.span(start, end)
+    rows = list(range(len(counts.locations))) if locations is None else counts.rows(locations)
+    if not rows:
+        raise RatesError("The list of locations is empty. Name one, or leave it out.")
+    counts = counts.between(end=counts.dates[columns[-1]])
+    if method not in BORROWING:
+        counts, rows = counts.take(rows), list(range(len(rows)))
+    result = _function(method)(counts, columns, **options)
+    table = result.to_frame(counts.locations, counts.dates[columns], rows)
+    table.attrs["method"] = method
+    _warn_of(table)
+    return table
+
+
+def _default_method(counts: Counts) -> str:
+    from rates.models.realtime import check_history
+
+    try:
+        check_history(counts)
+    except NotEstimableError as error:
+        if counts.population is None:
+            raise
+        warn(f"{error} These estimates are from two-stage.")
+        return "two-stage"
+    return "realtime"
+
+
+def _warn_of(table: pd.DataFrame) -> None:
+    if (above := table.rate > 1).any():
+        top = table.loc[table.rate.idxmax()]
+        warn(
+            f"{plural(above.sum(), 'rate')} above 1, as the method gives them: up to {top.rate:,.4g} "
+            f"for {top.location} on {top.date:%Y-%m-%d}. Deaths outnumber the cases set against them."
+        )
+    if (below := table.rate < -1e-12).any():
+        warn(f"{plural(below.sum(), 'rate')} below 0, as the method gives them.")
+    if (undefined := table.rate.isna()).any():
+        reasons = some((reason.rstrip(".") for reason in table.reason[undefined].dropna().unique()), 2)
+        warn(f"{undefined.sum():,} of {plural(len(table), 'rate')} undefined. {reasons}.")
+    if "identified" in table and (doubtful := ~table.identified & ~undefined).any():
+        warn(f"The data do not identify {plural(doubtful.sum(), 'fit')}. The column reason says why.")
+    if "stopped" in table and table.stopped.any():
+        warn(f"Stopped reporting, so the rate is not current: {some(table.location[table.stopped].unique())}.")

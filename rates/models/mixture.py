@@ -1,0 +1,117 @@
+"""One Poisson mixture: counts whose rates are drawn from a discrete distribution."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rates.arrays import Floats, Ints
+from rates.errors import ConvergenceWarning, NotEstimableError, RatesError, one_of, warn, whole_number
+from rates.models.em import Mixtures, fit_em, joint
+
+SOLVERS = ("paper", "exact")
+MAX_POINTS = 60  # further quadrature weights are below 1e-50, and npmlreg drops them
+
+
+def solve(counts: Floats, exposure: Floats, solver: str, k: int, spread: float) -> Mixtures:
+    """Fit each row. Points come in order of rate, with empty ones last."""
+    if solver == "paper":
+        fits = fit_em(counts, exposure, k, spread)
+    else:
+        from rates.models.npmle import fit_npmle
+
+        fits = fit_npmle(counts, exposure)
+    order = np.argsort(np.where(fits.masses > 1e-298, fits.points, np.inf), axis=1)
+    points, masses = (np.take_along_axis(each, order, axis=1) for each in fits[:2])
+    return fits._replace(points=points, masses=masses)
+
+
+class Posterior(NamedTuple):
+    rates: Floats
+    clusters: Ints
+    probabilities: Floats
+
+
+def posterior(fits: Mixtures, counts: Floats, exposure: Floats, solver: str, clusters: bool = True) -> Posterior:
+    """Each place's fitted rate, and its most probable point, counted from 1.
+
+    The papers average log rates. The exact fit can have a point at zero, so it averages rates.
+    """
+    values = fits.points if solver == "paper" else np.exp(fits.points)
+    result = Posterior(np.empty(counts.shape), np.zeros(counts.shape, int), np.zeros(counts.shape))
+    for part, table, _ in joint(fits.points, fits.masses, counts, exposure):
+        total = table.sum(axis=1)
+        mean = (values[part, None] @ table)[:, 0] / total
+        result.rates[part] = np.exp(mean) if solver == "paper" else mean
+        if clusters:
+            result.clusters[part], result.probabilities[part] = table.argmax(axis=1) + 1, 1 / total
+    return result
+
+
+@dataclass(frozen=True, eq=False)
+class MixtureFit:
+    """A fitted mixture. ``mass_points`` are log rates in rising order, and ``clusters`` count from 1.
+
+    ``disparity`` is -2 log L. ``gradient`` certifies an exact fit: no mixture at all has a
+    log-likelihood higher by more than this. It is NaN for the paper's solver.
+    """
+
+    mass_points: Floats
+    masses: Floats
+    responsibilities: Floats
+    clusters: Ints
+    rates: Floats
+    disparity: float
+    iterations: int
+    converged: bool
+    gradient: float
+
+    @property
+    def bic(self) -> float:
+        places, points = self.responsibilities.shape
+        return self.disparity + (2 * points - 1) * float(np.log(places))
+
+
+def check_points(name: str, solver: str, k: int | None, default: int) -> int:
+    one_of("--solver", solver, SOLVERS)
+    if solver == "exact" and k is not None:
+        raise RatesError(f"The exact solver finds the number of mass points itself. Leave out {name}.")
+    return default if k is None else whole_number(name, k, 1, MAX_POINTS)
+
+
+def fit_mixture(
+    counts: ArrayLike, exposure: ArrayLike, k: int | None = None, spread: float = 0.5, solver: str = "paper"
+) -> MixtureFit:
+    """Fit counts[i] ~ Poisson(exposure[i] * exp(z[i])), with z from a discrete distribution.
+
+    ``solver="paper"`` runs EM as in Almohaimeed et al. (2022), from ``k`` (4) Gauss-Hermite nodes
+    scaled by ``spread``. ``solver="exact"`` finds the nonparametric maximum itself.
+
+    >>> fit = fit_mixture([1, 2, 0, 48, 52], [100] * 5, k=2)
+    >>> fit.clusters.tolist(), fit.rates.round(2).tolist()
+    ([1, 1, 1, 2, 2], [0.01, 0.01, 0.01, 0.5, 0.5])
+    """
+    points = check_points("k", solver, k, 4)
+    y, n = np.asarray(counts, float)[None], np.asarray(exposure, float)[None]
+    if y.ndim != 2 or y.shape != n.shape:
+        raise RatesError("counts and exposure must be two lists of the same length.")
+    if not (np.isfinite(y) & (y >= 0) & (y == y.round()) & np.isfinite(n) & (n > 0)).all():
+        raise RatesError("counts must be whole numbers from 0, and each exposure above 0.")
+    if not 0 < spread <= 5:
+        raise RatesError(f"spread is {spread}; it must be above 0 and at most 5.")
+    if not y.any():
+        raise NotEstimableError("All counts are zero, so there is no rate to fit.")
+    fits = solve(y, n, solver, points, spread)
+    if not fits.converged[0]:
+        warn(f"The mixture fit stopped after {fits.iterations[0]} iterations.", ConvergenceWarning)
+    table = next(joint(fits.points, fits.masses, y, n))[1][0]
+    rates, clusters, _ = posterior(fits, y, n, solver)
+    return MixtureFit(
+        fits.points[0],
+        fits.masses[0],
+        (table / table.sum(axis=0)).T,
+        clusters[0],
+        rates[0],
+        *(each[0].item() for each in fits[2:]),
+    )

@@ -1,0 +1,101 @@
+"""The one shape of estimate, and the loop for methods that fit one place and date at a time."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from rates.arrays import Floats, Ints, running_total
+from rates.data.counts import Counts
+from rates.errors import NotEstimableError, plural
+from rates.progress import progress
+
+Z95 = 1.959963984540054
+
+
+@dataclass
+class Estimate:
+    """Arrays of locations by requested dates. ``extra`` holds a method's further columns."""
+
+    cases: Floats
+    deaths: Floats
+    rate: Floats
+    low: Floats
+    high: Floats
+    extra: dict[str, NDArray[Any]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self._reasons = {"": 0}
+        self._reason = np.zeros(self.rate.shape, np.int32)
+
+    def explain(self, where: Any, reason: str) -> "Estimate":
+        """Record why the cells of a mask or index are not plain estimates. The first reason stays."""
+        code = self._reasons.setdefault(reason, len(self._reasons))
+        if isinstance(where, np.ndarray):
+            where = np.broadcast_to(where, self.rate.shape)
+        self._reason[where] = np.where(self._reason[where], self._reason[where], code)
+        return self
+
+    def undefined(self, where: ArrayLike, reason: str) -> "Estimate":
+        mask = np.broadcast_to(where, self.rate.shape)
+        for values in (self.rate, self.low, self.high):
+            values[mask] = np.nan
+        return self.explain(mask, reason)
+
+    def to_frame(self, locations: Sequence[str], dates: pd.DatetimeIndex, rows: Any) -> pd.DataFrame:
+        """One row a location and date, for the locations in ``rows``."""
+        names = pd.array(list(locations), dtype="str")[rows]
+        frame = {"location": names.repeat(len(dates)), "date": np.tile(dates, len(names))}
+        first = {name: getattr(self, name) for name in ("cases", "deaths", "rate", "low", "high")}
+        for name, values in (first | self.extra).items():
+            column = np.broadcast_to(values, self.rate.shape)[rows].ravel()
+            frame[name] = pd.array(column, dtype="Int64") if name == "cluster" else column
+        reasons = pd.array([None, *list(self._reasons)[1:]], dtype="str")
+        frame["reason"] = reasons.take(self._reason[rows].ravel())
+        return pd.DataFrame(frame, copy=False)
+
+
+def totals(counts: Counts, columns: Ints) -> tuple[Floats, Floats]:
+    """Cases and deaths to date."""
+    return running_total(counts.cases)[:, columns], running_total(counts.deaths)[:, columns]
+
+
+def require_periods(method: str, counts: Counts, column: int, least: int, why: str = "") -> None:
+    if column + 1 < least:
+        raise NotEstimableError(
+            f"{method} needs at least {plural(least, counts.unit)} of data{why}, and has {column + 1}."
+        )
+
+
+def fit_each(
+    counts: Counts, columns: Ints, fit: Callable[[Counts], Mapping[str, Any]], extra: Mapping[str, Any]
+) -> Estimate:
+    """Fit each place on the data up to each date. ``extra`` gives the further columns' blanks."""
+    cases, deaths = totals(counts, columns)
+    blanks = dict.fromkeys(("rate", "low", "high"), np.nan) | dict(extra)
+    values = {name: np.full(cases.shape, blank) for name, blank in blanks.items()}
+    further = {name: values[name] for name in extra}
+    result = Estimate(cases, deaths, values["rate"], values["low"], values["high"], further)
+    for cell in progress(product(*map(range, cases.shape)), "Fitting", cases.size):
+        try:
+            found = fit(counts.take([cell[0]]).between(end=counts.dates[columns[cell[1]]]))
+        except NotEstimableError as error:
+            found = {"reason": str(error)}
+        for name in values.keys() & found.keys():
+            values[name][cell] = found[name]
+        if found.get("reason"):
+            result.explain(cell, found["reason"])
+    return result
+
+
+def single(counts: Counts, method: str) -> Counts:
+    """The one place of ``counts``, from its first report on."""
+    if len(counts.locations) != 1:
+        raise NotEstimableError(f"{method} fits one place. Choose it with counts.select(name).")
+    if not (running_total(counts.cases) > 0).any():
+        raise NotEstimableError("There are no cases yet.")
+    return counts.between(start=counts.dates[np.argmax(~np.isnan(counts.cases[0]))])

@@ -1,0 +1,58 @@
+"""The regression slope of deaths to date on cases to date (Jornaz and Sadek 2021)."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from statsmodels.regression.linear_model import OLS
+
+from rates.arrays import Ints, running_total
+from rates.data.counts import Counts
+from rates.errors import NotEstimableError, whole_number
+from rates.models.result import Estimate, fit_each, require_periods, single
+
+
+def regression(counts: Counts, lead: int = 0) -> Any:
+    """statsmodels' fit of one place's deaths on its cases ``lead`` periods before, from its first case."""
+    counts = single(counts, "slope")
+    cases, deaths = running_total(counts.cases[0]), running_total(counts.deaths[0])
+    first = int(np.argmax(cases > 0))
+    require_periods("slope", counts, len(cases) - first - 1, 3 + lead, " since the first case")
+    x, y = cases[first : len(cases) - lead], deaths[first + lead :]
+    if not np.ptp(x):
+        raise NotEstimableError("Cases to date have not changed, so there is no slope.")
+    return OLS(y, np.column_stack([np.ones(len(x)), x])).fit(method="qr")
+
+
+def _fit(counts: Counts) -> dict[str, Any]:
+    fit = regression(counts)
+    low, high = fit.conf_int()[1]
+    return {
+        "rate": fit.params[1],
+        "low": low,
+        "high": high,
+        "r_squared": fit.rsquared if fit.centered_tss else np.nan,
+        "rmse": np.sqrt(fit.mse_resid),
+    }
+
+
+def slope(counts: Counts, columns: Ints) -> Estimate:
+    """The paper's interval treats running totals as independent, and is far too narrow."""
+    require_periods("slope", counts, columns[-1], 3)
+    return fit_each(counts, columns, _fit, {"r_squared": np.nan, "rmse": np.nan})
+
+
+def forecast_deaths(counts: Counts, periods: int = 7) -> pd.DataFrame:
+    """Deaths to date for each of the next ``periods`` days or weeks, for one place.
+
+    The forecast ``h`` periods ahead regresses deaths on the cases ``h`` periods before. ``low``
+    and ``high`` bound the regression's 95% prediction interval. As in the paper, nothing ties the
+    line to the latest count, so it can forecast fewer deaths than are already known.
+    """
+    counts.require_even("A forecast")
+    rows = []
+    for lead in range(1, whole_number("periods", periods, 1, 365) + 1):
+        ahead = regression(counts, lead).get_prediction([[1.0, np.nansum(counts.cases)]])
+        date = counts.dates[-1] + pd.Timedelta(days=lead * counts.step)
+        rows.append((counts.locations[0], date, ahead.predicted_mean[0], *ahead.conf_int(obs=True)[0]))
+    return pd.DataFrame(rows, columns=["location", "date", "deaths", "low", "high"])

@@ -1,0 +1,139 @@
+"""Two nested Poisson mixtures (Almohaimeed et al. 2022): cases out of people, deaths out of cases."""
+
+from dataclasses import dataclass
+from importlib import import_module
+
+import numpy as np
+import pandas as pd
+
+from rates.arrays import Bools, Floats, Ints, ratio
+from rates.data.counts import Counts, DateLike
+from rates.errors import ConvergenceWarning, NotEstimableError, RatesError, plural, some, warn
+from rates.models.mixture import MixtureFit, check_points, fit_mixture, posterior, solve
+from rates.models.mixture_interval import interval
+from rates.models.ratios import BEFORE_DATA, lagged
+from rates.models.result import Estimate
+from rates.parallel import parallel_map
+
+CASE_SPREAD, DEATH_SPREAD = 0.4, 0.5
+_BLOCK_CELLS = {"paper": 21_000, "exact": 4_000}
+_NO_CASES, _NO_DEATHS = "The period has no cases anywhere.", "The period has no deaths anywhere."
+_COLUMNS = (
+    "population", "fitted_cases", "fitted_deaths", "raw_rate", "cluster", "cluster_probability",
+    "case_disparity", "death_disparity",
+)  # fmt: skip
+
+
+def _points(counts: Counts, solver: str, K: int | None, L: int | None) -> tuple[int, int]:
+    return check_points("-K", solver, K, 30), check_points("-L", solver, L, 4 if counts.step == 1 else 6)
+
+
+def _populated(counts: Counts) -> tuple[Floats, Bools]:
+    if counts.population is None or not (known := counts.population > 0).any():
+        raise RatesError(
+            f"two-stage needs populations, and {counts.name} has none. Add a population column or "
+            "--population FILE, or use --method realtime, which needs none."
+        )
+    return counts.population, known
+
+
+def _fitted_cases(rates: Floats, cases: Floats, population: Floats, solver: str) -> Floats:
+    """A point at zero would leave a place without cases no denominator, so the exact fit has a floor:
+    half a case, or what the pooled rate expects there if that is less."""
+    if solver == "paper":
+        return rates * population
+    pooled = cases.sum(axis=-1, keepdims=True) / population.sum(axis=-1, keepdims=True)
+    return np.maximum(rates * population, np.minimum(0.5, pooled * population))
+
+
+def two_stage(
+    counts: Counts, columns: Ints, lag: int = 0, solver: str = "paper", K: int | None = None, L: int | None = None
+) -> Estimate:
+    """Fit each period on its own. No report counts as zero, as in the papers."""
+    case_points, death_points = _points(counts, solver, K, L)
+    population, known = _populated(counts)
+    cases, deaths = lagged(counts, columns, lag, "two-stage")
+    names = ["rate", "low", "high", *_COLUMNS, "converged"]
+    names += ["case_gradient", "death_gradient"] if solver == "exact" else []
+    out = {name: np.full(cases.shape, np.nan) for name in names}
+    has_cases, has_deaths = (cases[known] > 0).any(axis=0), (deaths[known] > 0).any(axis=0)
+
+    def store(periods: Ints, **values: Floats | Ints | Bools) -> None:
+        for name in values.keys() & out.keys():
+            out[name][np.ix_(known, periods)] = values[name].T
+
+    def fit_block(periods: Ints) -> None:
+        y, d = (np.ascontiguousarray(each[np.ix_(known, periods)].T) for each in (cases, deaths))
+        people = np.tile(population[known], (len(periods), 1))
+        fits = solve(y, people, solver, case_points, CASE_SPREAD)
+        fitted = _fitted_cases(posterior(fits, y, people, solver, False).rates, y, people, solver)
+        store(periods, fitted_cases=fitted, case_disparity=fits.disparity, case_gradient=fits.gradient)
+        if not (dead := has_deaths[periods]).any():
+            return
+        y, d, fitted, converged = y[dead], d[dead], fitted[dead], fits.converged[dead]
+        fits = solve(d, fitted, solver, death_points, DEATH_SPREAD)
+        rate, cluster, probability = posterior(fits, d, fitted, solver)
+        low, high = interval(fits, d, np.where(y > 0, y, fitted), rate)
+        store(periods[dead], rate=rate, low=low, high=high, fitted_deaths=rate * fitted)
+        store(periods[dead], cluster=cluster, cluster_probability=probability)
+        store(periods[dead], death_disparity=fits.disparity, death_gradient=fits.gradient)
+        store(periods[dead], converged=converged & fits.converged)
+
+    if solver == "exact":
+        import_module("rates.models.npmle")  # before the threads start
+    periods = np.flatnonzero(has_cases)
+    size = max(_BLOCK_CELLS[solver] // known.sum(), 1 if solver == "exact" else 16)
+    parallel_map(fit_block, [periods[at : at + size] for at in range(0, len(periods), size)], "Fitting")
+
+    if (stuck := (out.pop("converged") == 0).any(axis=0)).any():
+        dates = some(counts.dates[columns[stuck]].strftime("%Y-%m-%d"))
+        warn(f"The fit stopped at its limit of iterations for {plural(stuck.sum(), counts.unit)}: {dates}.", ConvergenceWarning)
+    out["population"], out["raw_rate"] = population[:, None], ratio(deaths, cases)
+    result = Estimate(cases, deaths, out.pop("rate"), out.pop("low"), out.pop("high"), out)
+    result.undefined(~known[:, None], "The population is missing or zero.")
+    result.undefined(np.isnan(cases), BEFORE_DATA)
+    return result.undefined(~has_cases, _NO_CASES).undefined(~has_deaths, _NO_DEATHS)
+
+
+@dataclass(frozen=True, eq=False)
+class TwoStageFit:
+    """Both mixtures of one period. Their rows are the ``locations`` that have a population."""
+
+    date: pd.Timestamp
+    locations: tuple[str, ...]
+    cases: MixtureFit
+    deaths: MixtureFit
+    fitted_cases: Floats
+
+
+def fit_two_stage(
+    counts: Counts,
+    date: DateLike | None = None,
+    *,
+    lag: int = 0,
+    solver: str = "paper",
+    K: int | None = None,
+    L: int | None = None,
+) -> TwoStageFit:
+    """The mixtures behind ``estimate(counts, "two-stage")`` for one date.
+
+    Cases are Poisson(population * exp(z)) with ``K`` (30) mass points for z. Deaths are
+    Poisson(fitted cases * exp(c)) with ``L`` mass points for c: 4 for days and 6 for weeks.
+
+    >>> from rates import read
+    >>> fit = fit_two_stage(read("example"), K=10, L=2)
+    >>> fit.deaths.converged, fit.deaths.responsibilities.shape
+    (True, (20, 2))
+    """
+    if not isinstance(counts, Counts):
+        raise RatesError("fit_two_stage takes Counts. Call rates.read(source) first.")
+    K, L = _points(counts, solver, K, L) if solver == "paper" else (K, L)
+    population, known = _populated(counts)
+    column = counts.column(date)
+    cases, deaths = (each[known, 0] for each in lagged(counts, np.array([column]), lag, "two-stage"))
+    if not cases.any() or not deaths.any():
+        raise NotEstimableError(_NO_DEATHS if cases.any() else _NO_CASES)
+    upper = fit_mixture(cases, population[known], K, CASE_SPREAD, solver)
+    fitted = _fitted_cases(upper.rates, cases, population[known], solver)
+    lower = fit_mixture(deaths, fitted, L, DEATH_SPREAD, solver)
+    return TwoStageFit(counts.dates[column], tuple(np.array(counts.locations, object)[known]), upper, lower, fitted)
