@@ -1,5 +1,6 @@
 """The errors and warnings that users see, and the checks of arguments that raise them."""
 
+import inspect
 import warnings
 from collections.abc import Collection, Iterable
 from numbers import Integral
@@ -30,7 +31,11 @@ class ConvergenceWarning(RatesWarning):
 
 
 def warn(message: str, category: type[RatesWarning] = RatesWarning) -> None:
-    warnings.warn(message, category, stacklevel=3)
+    """Warn at the line of the user's code that called into this package."""
+    level, frame = 1, inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").startswith("rates."):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, category, stacklevel=level)
 
 
 def one_of(name: str, value: object, allowed: Collection[object]) -> None:

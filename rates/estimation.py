@@ -23,7 +23,9 @@ def _function(method: str) -> Callable[..., Estimate]:
 
 
 def method_options(method: str) -> list[str]:
-    return list(inspect.signature(_function(method)).parameters)[2:]
+    """The function's own parameters, or the ``options`` that it says it passes on."""
+    function = _function(method)
+    return list(getattr(function, "options", list(inspect.signature(function).parameters)[2:]))
 
 
 def _check_options(method: str, options: dict[str, Any]) -> None:
@@ -104,8 +106,8 @@ def _warn_of(table: pd.DataFrame) -> None:
     if (below := table.rate < -1e-12).any():
         warn(f"{plural(below.sum(), 'rate')} below 0, as the method gives them.")
     if (undefined := table.rate.isna()).any():
-        reasons = some((reason.rstrip(".") for reason in table.reason[undefined].dropna().unique()), 2)
-        warn(f"{undefined.sum():,} of {plural(len(table), 'rate')} undefined. {reasons}.")
+        reasons = " ".join(table.reason[undefined].value_counts().index[:2])
+        warn(f"{undefined.sum():,} of {plural(len(table), 'rate')} undefined. {reasons}")
     if "identified" in table and (doubtful := ~table.identified & ~undefined).any():
         warn(f"The data do not identify {plural(doubtful.sum(), 'fit')}. The column reason says why.")
     if "stopped" in table and table.stopped.any():

@@ -1,8 +1,10 @@
 """Array work on several cores. NumPy releases the interpreter's lock, so threads suffice."""
 
 import os
+import sys
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager
 from functools import cache
 from typing import TypeVar
 
@@ -13,7 +15,16 @@ from rates.progress import progress
 T = TypeVar("T")
 R = TypeVar("R")
 
-_controller = cache(ThreadpoolController)
+
+@cache
+def _controller(with_scipy: bool) -> ThreadpoolController:
+    """SciPy brings a BLAS of its own, so the libraries are looked for again once it is loaded."""
+    return ThreadpoolController()
+
+
+def one_blas_thread() -> AbstractContextManager[object]:
+    """Our matrices are small, and BLAS's own threads slow them down up to tenfold."""
+    return _controller("scipy.linalg" in sys.modules).limit(limits=1)
 
 
 def cores() -> int:
@@ -22,6 +33,5 @@ def cores() -> int:
 
 
 def parallel_map(work: Callable[[T], R], items: Sequence[T], label: str) -> list[R]:
-    # The matrices are small: BLAS's own threads would only get in each other's way.
-    with _controller().limit(limits=1), ThreadPoolExecutor(cores()) as pool:
+    with one_blas_thread(), ThreadPoolExecutor(cores()) as pool:
         return list(progress(pool.map(work, items), label, len(items)))

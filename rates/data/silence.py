@@ -9,7 +9,7 @@ SILENT_DAYS = 28
 ABRUPT_COUNT = 100
 
 
-def _silent(values: Floats, periods: int) -> Bools:
+def silent(values: Floats, periods: int) -> Bools:
     """Blank for ``periods`` after earlier counts, or zero so long after a sudden halt."""
     now = np.arange(values.shape[1])
     events = occurred(values)
@@ -27,5 +27,5 @@ def stopped(counts: Counts) -> Bools:
     """
     periods = SILENT_DAYS // counts.step
     cases = trailing_sum(occurred(counts.cases), periods)
-    no_deaths = _silent(counts.deaths, periods) & ((cases == 0) | (cases >= 5 * ABRUPT_COUNT))
-    return _silent(counts.cases, periods) | no_deaths
+    no_deaths = silent(counts.deaths, periods) & ((cases == 0) | (cases >= 5 * ABRUPT_COUNT))
+    return silent(counts.cases, periods) | no_deaths

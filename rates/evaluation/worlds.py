@@ -1,0 +1,56 @@
+"""Simulated deaths on real case curves, with a known rate."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rates.arrays import Floats, occurred, ratio
+from rates.data.counts import Counts
+from rates.models.delay import delay_weighted, delay_weights
+
+
+@dataclass(frozen=True, eq=False)
+class World:
+    """``truth`` is each day's expected deaths over its ``weighted_cases``."""
+
+    counts: Counts
+    truth: Floats
+    weighted_cases: Floats
+
+
+def _rates(places: int, days: int, together: bool, rng: np.random.Generator) -> Floats:
+    """Around 2%, a factor of 2 apart, in waves of 4 to 12 months, with one fall to a quarter."""
+    time = np.arange(days)
+
+    def wave(rows: int, height: float) -> Floats:
+        period, phase = rng.uniform(120, 365, (rows, 1)), rng.uniform(0, 2 * np.pi, (rows, 1))
+        return height * np.sin(2 * np.pi * time / period + phase)
+
+    begins = rng.uniform(0.3, 0.8, (1 if together else places, 1)) * days + rng.normal(0, 10, (places, 1))
+    fallen = ((time - begins) / rng.uniform(60, 90, (places, 1))).clip(0, 1)
+    level = np.log(0.02) + np.log(2) * rng.normal(size=(places, 1))
+    return np.exp(level + wave(1, 0.15) + wave(places, 0.3) - np.log(4) * fallen).clip(0, 0.9)
+
+
+def simulate_world(real: Counts, seed: int, together: bool = True) -> World:
+    """New deaths for the daily cases of ``real``.
+
+    Rates fall at about the same time everywhere if ``together``, as with a new variant, and
+    otherwise each at its own time. Mean delays are 14 days, give or take 1.5. Deaths are negative
+    binomial with size 10, and a third of the places report weekend deaths on Monday.
+    """
+    rng = np.random.default_rng(seed)
+    cases = occurred(real.cases)
+    fatal = cases * _rates(*cases.shape, together, rng)
+    weighted, expected = np.empty((2, *cases.shape))
+    for row, mean in enumerate(rng.normal(14, 1.5, len(cases))):
+        weights = delay_weights(f"gamma:{mean:.3f},8")
+        weighted[row], expected[row] = delay_weighted(np.stack([cases[row], fatal[row]]), weights)
+    deaths = rng.poisson(expected * rng.gamma(10, 0.1, cases.shape)).astype(float)
+    resting = rng.permutation(len(cases)) < len(cases) / 3
+    for day in np.flatnonzero(real.dates.weekday >= 5):
+        if day + 1 < len(real.dates):
+            deaths[resting, day + 1] += deaths[resting, day]
+        deaths[resting, day] = 0
+    counts = real.changed(cases=cases, deaths=deaths, name="a simulated world")
+    return World(counts, ratio(expected, weighted), weighted)

@@ -1,0 +1,155 @@
+"""Lee's (2020) model: each case dies or recovers, after a Poisson number of days.
+
+Deaths to date are expected to be rate * sum_j cases_to_date[t - j] * Poisson(j | days_to_death),
+and recoveries likewise. The three parameters minimise the chi-square of both running totals.
+
+Early in an outbreak the chi-square has a second minimum, often the lower one, in which nearly every
+case dies but has not died yet. The rule against it: among the local minima within ``RIVAL`` times
+the lowest, take the best in which death comes no later than recovery, as Lee supposes. If there is
+none, take the lowest.
+"""
+
+from dataclasses import asdict, dataclass
+
+import numpy as np
+from scipy.linalg import toeplitz
+from scipy.optimize import minimize
+from scipy.special import expit, gammaln, logit
+
+from rates.arrays import Floats, Ints, running_total
+from rates.data.counts import Counts
+from rates.errors import NotEstimableError, RatesError
+from rates.models.ratios import recoveries
+from rates.models.result import Z95, Estimate, fit_each, require_periods, single
+
+RIVAL = 3.0
+LEAST_DAYS = 4
+SHORTEST, LONGEST = 0.01, 120.0
+_LAGS = np.arange(200)
+
+
+@dataclass(frozen=True)
+class Minimum:
+    rate: float
+    days_to_death: float
+    days_to_recovery: float
+    chi_square: float
+
+
+@dataclass(frozen=True)
+class PoissonMixtureFit(Minimum):
+    """The chosen minimum. ``reason`` says why it is not ``identified``; ``minima`` lists them all."""
+
+    low: float
+    high: float
+    identified: bool
+    reason: str
+    minima: tuple[Minimum, ...]
+
+
+class _Model:
+    """Parameters are (logit rate, log days to death, log days to recovery)."""
+
+    def __init__(self, cases: Floats, outcomes: Floats) -> None:
+        self.lagged = toeplitz(np.append(cases[0], np.zeros(len(_LAGS) - 1)), cases)[: len(cases)]
+        self.lags = _LAGS[: len(cases)]
+        self.log_factorials = gammaln(self.lags + 1)
+        self.outcomes = outcomes
+
+    def due(self, log_days: Floats) -> Floats:
+        logs = log_days[:, None] * self.lags - np.exp(log_days)[:, None] - self.log_factorials
+        return np.maximum(np.exp(logs) @ self.lagged, 1e-30)
+
+    def expected(self, x: Floats) -> Floats:
+        return expit([[x[0]], [-x[0]]]) * self.due(x[1:])
+
+    def chi_square(self, x: Floats) -> float:
+        expected = self.expected(x)
+        return float(((expected - self.outcomes) ** 2 / expected).sum())
+
+    def minima(self) -> list[Minimum]:
+        """Scan the profile over the rate, where the two delays separate, and refine each dip."""
+        logits, days = np.linspace(-10, 7, 171), np.linspace(np.log(SHORTEST), np.log(LONGEST), 400)
+        due = self.due(days)
+        parts = [
+            share[:, None] * due.sum(axis=1) + (seen**2 / due).sum(axis=1) / share[:, None]
+            for share, seen in zip(expit([logits, -logits]), self.outcomes, strict=True)
+        ]
+        profile = sum(part.min(axis=1) for part in parts)
+        around = np.lib.stride_tricks.sliding_window_view(np.pad(profile, 8, "edge"), 17)
+        dips = sorted(np.flatnonzero(profile == around.min(axis=1)), key=lambda at: profile[at])
+        found: list[Minimum] = []
+        for at in dips[:4]:
+            start = np.array([logits[at], *(days[part[at].argmin()] for part in parts)])
+            best = minimize(
+                self.chi_square,
+                start,
+                method="Nelder-Mead",
+                bounds=[(-16, 12), *[(days[0], days[-1])] * 2],
+                options={"initial_simplex": np.vstack([start, start + 0.1 * np.eye(3)]), "maxfev": 2000},
+            )
+            if all(abs(best.x[0] - logit(other.rate)) > 0.1 for other in found):
+                found.append(Minimum(float(expit(best.x[0])), *np.exp(best.x[1:]).tolist(), float(best.fun)))
+        return sorted(found, key=lambda minimum: minimum.chi_square)
+
+    def logit_error(self, best: Minimum) -> float:
+        """A sandwich standard error. It treats daily counts as independent, not running totals."""
+        x = np.array([logit(best.rate), np.log(best.days_to_death), np.log(best.days_to_recovery)])
+        expected = self.expected(x)
+        slopes = np.array([self.expected(x + h) - self.expected(x - h) for h in 1e-5 * np.eye(3)]) / 2e-5
+        influence = np.linalg.pinv(np.einsum("ast,bst->ab", slopes / expected, slopes), 1e-13)[0]
+        of_totals = np.einsum("a,ast->st", influence, slopes / expected)
+        of_days = np.cumsum(of_totals[:, ::-1], axis=1)[:, ::-1]
+        daily = np.diff(expected, prepend=0).clip(1e-30)
+        residuals = np.diff(self.outcomes, prepend=0) - daily
+        dispersion = np.maximum((residuals**2).sum(axis=1) / daily.sum(axis=1), 1)
+        return float(np.sqrt(dispersion @ (of_days**2 * daily).sum(axis=1)))
+
+
+def _doubt(best: Minimum, minima: list[Minimum], error: float, deaths: float) -> str:
+    if rival := next((m for m in minima if m != best and m.chi_square < best.chi_square + 6), None):
+        return f"A rate of {rival.rate:.1%} fits as well or better; the rule on delays chose."
+    if not all(0.1 < days < 0.99 * LONGEST for days in (best.days_to_death, best.days_to_recovery)):
+        return "A mean delay is at the edge of its range."
+    if deaths < 5:
+        return "There are fewer than 5 deaths."
+    return "The interval spans a factor of more than 20 in the odds." if Z95 * error > 1.5 else ""
+
+
+def _check(counts: Counts) -> None:
+    recoveries(counts, "poisson-mixture")
+    if counts.step != 1:
+        raise RatesError("poisson-mixture needs daily counts. Try delay-adjusted on weekly ones.")
+
+
+def fit_poisson_mixture(counts: Counts) -> PoissonMixtureFit:
+    """Fit one place's daily cases, deaths and recoveries, with a 95% interval for the rate.
+
+    The interval covers chance, not the error of the model: Poisson delays are much less variable
+    than real ones.
+    """
+    _check(counts)
+    counts = single(counts, "poisson-mixture")
+    cases, *outcomes = (running_total(values[0]).clip(0) for values in counts.series.values())
+    first = int(np.argmax(cases > 0))
+    require_periods("poisson-mixture", counts, len(cases) - first - 1, LEAST_DAYS, " since the first case")
+    for name, values in zip(("deaths", "recoveries"), outcomes, strict=True):
+        if not values[-1]:
+            raise NotEstimableError(f"There are no {name} yet.")
+    model = _Model(cases[first:], np.array(outcomes)[:, first:])
+    minima = model.minima()
+    near = [m for m in minima if m.chi_square <= RIVAL * minima[0].chi_square + 6]
+    best = next((m for m in near if m.days_to_death <= m.days_to_recovery), minima[0])
+    error = model.logit_error(best)
+    low, high = expit(logit(best.rate) + np.array([-Z95, Z95]) * error).tolist()
+    reason = _doubt(best, minima, error, outcomes[0][-1])
+    return PoissonMixtureFit(
+        **asdict(best), low=low, high=high, identified=not reason, reason=reason, minima=tuple(minima)
+    )
+
+
+def poisson_mixture(counts: Counts, columns: Ints) -> Estimate:
+    _check(counts)
+    require_periods("poisson-mixture", counts, columns[-1], LEAST_DAYS)
+    extra = {"days_to_death": np.nan, "days_to_recovery": np.nan, "identified": False}
+    return fit_each(counts, columns, lambda one: vars(fit_poisson_mixture(one)), extra)
