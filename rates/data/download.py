@@ -43,6 +43,12 @@ def _look_for(file: File) -> tuple[Path | None, list[Path]]:
     return None, damaged
 
 
+def local_files() -> list[Path]:
+    """Everywhere that a named source's file may lie."""
+    files = [file for source in SOURCES.values() for file in source.files]
+    return [folder / f.folder / f.name for folder in (data_folder(), cache_folder()) for f in files]
+
+
 def last_download(path: Path) -> dict[str, str]:
     """The date, address and checksum recorded for a publisher's current file."""
     try:

@@ -144,7 +144,15 @@ def _utf8(content: bytes, encoding: str | None) -> tuple[bytes, list[Note]]:
     if not encoding and not content.isascii():
         try:
             content.decode()
-        except UnicodeDecodeError:
+        except UnicodeDecodeError as error:
+            rough = content.decode(errors="replace")
+            broken = rough.count("\ufffd")
+            if len(rough) - len(rough.encode("ascii", "ignore")) > 4 * broken:
+                line = content.count(b"\n", 0, error.start) + 1
+                raise RatesError(
+                    f"The file is UTF-8 except for stray bytes, the first in line {line:,}. "
+                    "Correct them, or use --encoding."
+                ) from None
             encoding = _code_page(content)
             text = f"The file is not UTF-8, and was read as {encoding}. If names look wrong, use --encoding."
             notes.append(Note("Encoding", text))

@@ -18,6 +18,7 @@ MAX_YEARS = 30
 MAX_CELLS = 20_000_000
 MAX_NAME = 200
 ONE_PLACE = "All"
+_JOINERS = "\u200c\u200d"  # invisible, but part of the spelling in Persian and other scripts
 
 
 def clean_name(value: Any) -> str:
@@ -25,7 +26,9 @@ def clean_name(value: Any) -> str:
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     text = unicodedata.normalize("NFC", " ".join(("" if value is None else str(value)).split()))
-    return "".join(c for c in text if unicodedata.category(c) not in ("Cc", "Cf", "Cs")).strip()
+    hidden = ("Cc", "Cf", "Cs")
+    visible = "".join(c for c in text if c in _JOINERS or unicodedata.category(c) not in hidden)
+    return visible.strip(" " + _JOINERS)
 
 
 def name_places(columns: Sequence[Cells], notes: list[Note]) -> tuple[list[str], Ints]:

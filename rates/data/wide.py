@@ -40,17 +40,20 @@ def _role(name: str) -> str | None:
     return {word: role for role, word in _WORDS.items()}[words[-1].lower()] if words else None
 
 
+def siblings(path: Path) -> dict[str, Path]:
+    """The files beside this one whose names differ only in confirmed, deaths or recovered."""
+    spellings = [(role, each) for role, word in _WORDS.items() for each in (word.title(), word)]
+    paths = [(role, path.with_name(_WORD.sub(word, path.name))) for role, word in spellings if _role(path.name)]
+    return {role: other for role, other in paths if other.is_file()}
+
+
 def _companions(source: FileLike, tables: list[Table], options: ReadOptions) -> dict[str, Table]:
     """The table of each role: named by an option, in the same archive, or in the same folder."""
     found = {_role(table.name) or "cases": table for table in tables}
     if len(found) < len(tables):
         raise RatesError(f"Several tables hold the same counts: {some(t.name for t in tables)}.")
-    files: dict[str, str | Path] = {}
-    if not isinstance(source, pd.DataFrame) and _role((path := Path(source).expanduser()).name):
-        for role, word in _WORDS.items():
-            spelt = (path.with_name(_WORD.sub(each, path.name)) for each in (word, word.title()))
-            if role not in found and (sibling := next((p for p in spelt if p.is_file()), None)):
-                files[role] = sibling
+    beside = {} if isinstance(source, pd.DataFrame) else siblings(Path(source).expanduser())
+    files: dict[str, str | Path] = {role: beside[role] for role in beside.keys() - found.keys()}
     named = {"deaths": options.deaths_file, "recoveries": options.recoveries_file}
     files |= {role: file for role, file in named.items() if file}
     found |= {role: open_tables(file, options)[0] for role, file in files.items()}

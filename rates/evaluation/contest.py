@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from rates.arrays import Floats, occurred, ratio, running_total, shifted, trailing_sum
+from rates.arrays import Bools, Floats, occurred, ratio, running_total, shifted, trailing_sum
 from rates.data.counts import Counts, DateLike
 from rates.errors import RatesWarning
 from rates.evaluation.worlds import World
@@ -43,14 +43,14 @@ def contestants(counts: Counts) -> Contestants:
     }
 
 
-def score(world: World, entries: Contestants) -> pd.DataFrame:
+def score(world: World, entries: Contestants, days: Bools | bool = True) -> pd.DataFrame:
     """Mean |log(estimate / truth)| and coverage, on the days with a delay-weighted case.
 
     Estimates are clipped to between 0.0001 and 1. Days on which any estimator is undefined, which
     are the first of the data, are left out for all.
     """
     assert world.counts.population is not None
-    scored = (world.weighted_cases >= 1) & np.all([np.isfinite(each[0]) for each in entries.values()], axis=0)
+    scored = (world.weighted_cases >= 1) & days & np.all([np.isfinite(each[0]) for each in entries.values()], axis=0)
     small = world.counts.population[:, None] < SMALL_POPULATION
     rows = []
     for group, cells in {"all": scored, "small": scored & small, "large": scored & ~small}.items():

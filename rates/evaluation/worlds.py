@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rates.arrays import Floats, occurred, ratio
+from rates.arrays import Floats, occurred, ratio, trailing_sum
 from rates.data.counts import Counts
 from rates.models.delay import delay_weighted, delay_weights
 
@@ -30,6 +30,16 @@ def _rates(places: int, days: int, together: bool, rng: np.random.Generator) -> 
     fallen = ((time - begins) / rng.uniform(60, 90, (places, 1))).clip(0, 1)
     level = np.log(0.02) + np.log(2) * rng.normal(size=(places, 1))
     return np.exp(level + wave(1, 0.15) + wave(places, 0.3) - np.log(4) * fallen).clip(0, 0.9)
+
+
+def simulate_snapshots(real: Counts, seed: int) -> World:
+    """Periods that follow the two-stage model itself: Poisson cases at their real weekly level,
+    and Poisson deaths at rates around 2% that differ by a factor of 2, with no delay."""
+    rng = np.random.default_rng(seed)
+    level = trailing_sum(occurred(real.cases), 7) / 7
+    truth = 0.02 * 2 ** rng.normal(size=level.shape)
+    cases, deaths = rng.poisson([level, level * truth]).astype(float)
+    return World(real.changed(cases=cases, deaths=deaths, name="simulated days"), truth, level)
 
 
 def simulate_world(real: Counts, seed: int, together: bool = True) -> World:

@@ -47,8 +47,8 @@ class PoissonMixtureFit(Minimum):
     minima: tuple[Minimum, ...]
 
 
-class _Model:
-    """Parameters are (logit rate, log days to death, log days to recovery)."""
+class ChiSquare:
+    """The statistic for cases and (deaths, recoveries). Parameters are (logit rate, log days to death, log days to recovery)."""
 
     def __init__(self, cases: Floats, outcomes: Floats) -> None:
         self.lagged = toeplitz(np.append(cases[0], np.zeros(len(_LAGS) - 1)), cases)[: len(cases)]
@@ -136,7 +136,7 @@ def fit_poisson_mixture(counts: Counts) -> PoissonMixtureFit:
     for name, values in zip(("deaths", "recoveries"), outcomes, strict=True):
         if not values[-1]:
             raise NotEstimableError(f"There are no {name} yet.")
-    model = _Model(cases[first:], np.array(outcomes)[:, first:])
+    model = ChiSquare(cases[first:], np.array(outcomes)[:, first:])
     minima = model.minima()
     near = [m for m in minima if m.chi_square <= RIVAL * minima[0].chi_square + 6]
     best = next((m for m in near if m.days_to_death <= m.days_to_recovery), minima[0])

@@ -37,7 +37,7 @@ class Track(NamedTuple):
     own_share: Floats
 
 
-def _surprise(deaths: Floats, expected: Floats, variance: Floats, factor: Floats) -> Floats:
+def _log_probability(deaths: Floats, expected: Floats, variance: Floats, factor: Floats) -> Floats:
     """The log probability of the deaths under a negative binomial with the forecast's moments."""
     mean = expected * np.exp(np.minimum(variance, 2) / 2) + 1e-12
     odds = factor - 1 + mean * (variance + variance**2 / 2)
@@ -46,7 +46,7 @@ def _surprise(deaths: Floats, expected: Floats, variance: Floats, factor: Floats
 
 
 def _poisson_update(deaths: Floats, expected: Floats, variance: Floats, doubt: Floats) -> tuple[Floats, Floats]:
-    """The score and information of a count whose log mean has a normal prior (variational Bayes).
+    """The score and information of a count whose log mean has a normal prior (Laplace's method).
 
     ``doubt`` is the further variance of what places share. It only sets where to linearise.
     """
@@ -54,7 +54,6 @@ def _poisson_update(deaths: Floats, expected: Floats, variance: Floats, doubt: F
     shift = np.log((precision + deaths) / (precision + expected))
     mean = expected * np.exp(shift)
     for _ in range(2):
-        mean = expected * np.exp(shift + 0.5 / (precision + mean))
         step = (deaths - mean - precision * shift) / (mean + precision)
         shift, mean = shift + step, mean * np.exp(step)
     return shift * (precision + mean) / (1 + mean * variance), mean / (1 + mean * variance)
@@ -95,7 +94,7 @@ class _Bank:
         pull = 1 + self.sensitivity[:, 0] + self.sensitivity[:, 1]
         expected = cases * np.exp((self.common[:, :1] + self.state[:, 0] + self.state[:, 1]).clip(-30, 3))
         doubt = pull**2 * self.common_covariance[:, :1, 0] + self.common_covariance[:, 1:, 1]
-        fit = _surprise(deaths, expected, variance + doubt, self.factor)
+        fit = _log_probability(deaths, expected, variance + doubt, self.factor)
         self.scores = SCORE_KEEPS * self.scores + (fit - fit.max(axis=0)).clip(-5) * (cases > 0)
 
         deaths, expected = deaths / self.factor, expected / self.factor
@@ -131,7 +130,7 @@ class _Bank:
         mean = (weights * means).sum(axis=0)
         own_part = self.own_information / (self.own_information.sum(axis=1, keepdims=True) + PRIOR_SD**-2)
         own = 1 - (weights * pull.clip(0, 1) * (1 - own_part)).sum(axis=0)
-        return Track(mean, (weights * (variances + (means - mean) ** 2)).sum(axis=0), own.clip(0, 1))
+        return Track(mean, (weights * (variances + (means - mean) ** 2)).sum(axis=0), own.clip(0, 1).round(12))
 
 
 def track(deaths: Floats, cases: Floats, unseen: Floats, wanted: Floats, ahead: float) -> Track:

@@ -1,0 +1,28 @@
+# The report's settings. Left blank, they are the papers' own; only then does the book compare
+# its results with the papers and rewrite figures/. The flags of `rates report` override this file.
+
+# The date of the snapshot, as YYYY-MM-DD. Blank: 2022-06-21, or the last date of your own data.
+date:
+
+# Days from cases to deaths in the two-stage and crude rates. Blank: 14.
+lag:
+
+# The dates of the series. Blank: the year 2021, or all of your own data.
+start:
+end:
+
+# The places shown one by one, by name or ISO code, such as [Kenya, "MLT"].
+# Blank: San Marino and Saudi Arabia, or those with most cases in your own data.
+locations:
+
+# A file, or a named source such as who-2026, for a report on that data alone.
+# With Quarto, then run: quarto render --profile data
+data:
+
+# Only with `data`: the delay from case to death, as gamma:MEAN,SD in days. Blank: gamma:14,8.
+delay:
+
+# Only with `data`: any option of the reader, as in docs/input-files.md. For example:
+# population: populations.csv
+# date_order: dmy
+# counts: cumulative

@@ -1,0 +1,93 @@
+"""The report's settings: analysis/settings.yml, overridden by the command's flags."""
+
+import os
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import yaml
+
+from rates.data.counts import Counts, as_date
+from rates.data.reading import READ_OPTIONS, read
+from rates.errors import RatesError, flag, one_of, whole_number
+from rates.models.delay import DEFAULT_DELAY, delay_weights
+from rates.report.memo import once
+from rates.report.project import SETTINGS, project_folder
+
+PAPER_DATE, PAPER_LAG = "2022-06-21", 14
+PAPER_SPAN = ("2021-01-01", "2021-12-31")
+PAPER_PLACES = ("San Marino", "Saudi Arabia")
+MAX_PLACES = 24
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Blank settings are the papers', or on the user's own data the latest date and all of it."""
+
+    data: str | None = None
+    date: str | None = None
+    lag: int = PAPER_LAG
+    start: str | None = None
+    end: str | None = None
+    locations: tuple[str, ...] = ()
+    delay: str = DEFAULT_DELAY
+    reading: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def snapshot(self) -> str:
+        return self.date or PAPER_DATE
+
+    @property
+    def places(self) -> tuple[str, ...]:
+        return self.locations or PAPER_PLACES
+
+    def span(self, dates: pd.DatetimeIndex | None = None) -> tuple[str, str]:
+        """The case studies' dates. With one end given they last a year, or as long as ``dates``."""
+        if not self.start and not self.end:
+            return PAPER_SPAN
+        year = pd.Timedelta(days=364)
+        start = as_date(self.start) if self.start else as_date(str(self.end)) - year
+        end = as_date(self.end) if self.end else start + year
+        if dates is not None:
+            start = start if self.start else min(max(start, dates[0]), end)
+            end = end if self.end else max(min(end, dates[-1]), start)
+        return f"{start:%Y-%m-%d}", f"{end:%Y-%m-%d}"
+
+    @property
+    def papers(self) -> bool:
+        chosen = (self.data, self.snapshot, self.lag, self.span(), self.places)
+        return chosen == (None, PAPER_DATE, PAPER_LAG, PAPER_SPAN, PAPER_PLACES)
+
+
+def load_settings(overrides: dict[str, Any] | None = None) -> Settings:
+    path = Path(os.environ.get("RATES_SETTINGS") or project_folder() / SETTINGS)
+    try:
+        stored = dict(yaml.safe_load(path.read_text("utf-8")) or {})
+    except (yaml.YAMLError, ValueError, TypeError, OSError) as error:
+        raise RatesError(f"{path} cannot be read as settings: {error}") from None
+    given = {k: v for each in (stored, overrides or {}) for k, v in each.items() if v is not None}
+    own = [each.name for each in fields(Settings) if each.name != "reading"]
+    for name in given:
+        one_of("The setting", name, [*own, *READ_OPTIONS])
+    reading = {name: given.pop(name) for name in READ_OPTIONS if name in given}
+    if "data" not in given and (needless := [*reading, *given.keys() & {"delay"}]):
+        raise RatesError(f"{flag(needless[0])} describes your own data, so it needs --data.")
+    for name in given.keys() & {"date", "start", "end"}:
+        given[name] = f"{as_date(given[name]):%Y-%m-%d}"
+    places = given.pop("locations", ())
+    places = places if isinstance(places, list | tuple) else [places]
+    if not all(isinstance(place, str) for place in places):
+        raise RatesError("A location is not text. In the settings, put quotes around names such as NO or 01.")
+    if len(places) > MAX_PLACES:
+        raise RatesError(f"A report shows at most {MAX_PLACES} locations one by one. Use `rates estimate` for more.")
+    settings = Settings(**given, locations=tuple(places), reading=reading)
+    whole_number("--lag", settings.lag, 0, 365)
+    delay_weights(settings.delay)
+    return settings
+
+
+@once
+def own_counts() -> Counts:
+    settings = load_settings()
+    return read(str(settings.data), **settings.reading)
