@@ -25,9 +25,19 @@ def _dates_and_places(parser: _Parser, date: str) -> None:
     add("--date", metavar="D", help=date)
     add("--start", metavar="D", help="first date of a series, as YYYY-MM-DD")
     add("--end", metavar="D", help="last date of a series")
-    add("--location", dest="locations", action="append", metavar="NAME", help="a name or ISO code; may be repeated")
+    add(
+        "--location",
+        dest="locations",
+        action="append",
+        metavar="NAME",
+        help="a name or ISO code; may be repeated",
+    )
     add("--lag", type=int, metavar="DAYS", help="days from case to death, for crude and two-stage")
-    add("--delay", metavar="gamma:MEAN,SD", help="that delay's distribution, for realtime and delay-adjusted (gamma:14,8)")
+    add(
+        "--delay",
+        metavar="gamma:MEAN,SD",
+        help="that delay's distribution, for realtime and delay-adjusted (gamma:14,8)",
+    )
 
 
 def _reading(parser: _Parser) -> None:
@@ -48,20 +58,37 @@ def _reading(parser: _Parser) -> None:
 
 def _writing(parser: _Parser) -> None:
     add = parser.add_argument_group("output").add_argument
-    add("--format", choices=("table", "csv", "json"), help="default: table, or by the ending of --output")
+    add(
+        "--format",
+        choices=("table", "csv", "json"),
+        help="default: table, or by the ending of --output",
+    )
     add("--output", metavar="FILE", help="default: standard output")
 
 
 def _methods(parser: _Parser) -> None:
     add = parser.add_argument_group("two-stage").add_argument
-    add("--solver", choices=("paper", "exact"), help="the published EM fit (default), or the true maximum")
+    add(
+        "--solver",
+        choices=("paper", "exact"),
+        help="the published EM fit (default), or the true maximum",
+    )
     add("-K", type=int, metavar="N", help="mass points for cases (30)")
     add("-L", type=int, metavar="N", help="mass points for deaths (4, or 6 for weeks)")
     add = parser.add_argument_group("distributed-lag").add_argument
-    add("--outlier", action="append", metavar="D", help="a date with its own indicator; may be repeated")
+    add(
+        "--outlier",
+        action="append",
+        metavar="D",
+        help="a date with its own indicator; may be repeated",
+    )
     add("--min-lag", type=int, metavar="DAYS", help="first lag (0)")
     add("--max-lag", type=_number_or_word, metavar="DAYS|aic|bic", help="last lag (50)")
-    add("--taper", choices=("none", "start", "end", "both"), help="where coefficients fall to zero (end)")
+    add(
+        "--taper",
+        choices=("none", "start", "end", "both"),
+        help="where coefficients fall to zero (end)",
+    )
     add("--smoothness", type=float, metavar="WEIGHT", help="default: estimated")
     add("--no-intercept", dest="intercept", action="store_false", default=None)
     add("--family", choices=("poisson", "negative-binomial"))
@@ -70,7 +97,9 @@ def _methods(parser: _Parser) -> None:
 
 
 def build_parser() -> argparse.ArgumentParser:
-    parser = _Parser(prog="rates", description="How deadly is it now? Case fatality rates, and a report on them.")
+    parser = _Parser(
+        prog="rates", description="How deadly is it now? Case fatality rates, and a report on them."
+    )
     parser.add_argument("--version", action="version", version=f"rates {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
     source = "a named source (see `rates data`), example, a file, or - for standard input"
@@ -82,7 +111,12 @@ def build_parser() -> argparse.ArgumentParser:
     add = report.add_argument
     add("--to", choices=("html", "pdf", "all"), default="all")
     add("--out", metavar="DIR", default="_book", help="default: _book")
-    add("--engine", choices=("auto", "quarto", "builtin"), default="auto", help="auto takes Quarto if it is installed")
+    add(
+        "--engine",
+        choices=("auto", "quarto", "builtin"),
+        default="auto",
+        help="auto takes Quarto if it is installed",
+    )
     add("--strict", action="store_true", help="fail if a source is missing")
     add("--data", metavar="SOURCE", help=f"report on this alone: {source}")
     _dates_and_places(report, "the date of the snapshot")
@@ -90,7 +124,12 @@ def build_parser() -> argparse.ArgumentParser:
 
     estimate = command("estimate", "estimate case fatality rates, with intervals")
     estimate.add_argument("source", metavar="SOURCE", help=source)
-    estimate.add_argument("--method", choices=METHODS, metavar="METHOD", help=f"{', '.join(METHODS)} (default: realtime)")
+    estimate.add_argument(
+        "--method",
+        choices=METHODS,
+        metavar="METHOD",
+        help=f"{', '.join(METHODS)} (default: realtime)",
+    )
     _dates_and_places(estimate, "default: the last in the data")
     _writing(estimate)
     _methods(estimate)

@@ -30,7 +30,9 @@ class _Output:
             return
         if self.path.is_dir() or not self.path.parent.is_dir():
             raise RatesError(f"--output must be a file in a folder that exists, and {name} is not.")
-        if self.path.is_file() and any(os.path.samestat(self.path.stat(), each) for each in _inputs(arguments)):
+        if self.path.is_file() and any(
+            os.path.samestat(self.path.stat(), each) for each in _inputs(arguments)
+        ):
             raise RatesError(f"--output would overwrite the input {name}. Choose another name.")
 
     def write(self, table: "pd.DataFrame") -> None:
@@ -79,7 +81,9 @@ def _verify(arguments: dict[str, Any]) -> int:
     output.write(table.drop(columns=["id", "tolerance"]) if output.format == "table" else table)
     print(totals_sentence(table), file=sys.stderr)
     if table.failed.any():
-        print(f"Expected to reproduce, and did not: {some(table.id[table.failed])}.", file=sys.stderr)
+        print(
+            f"Expected to reproduce, and did not: {some(table.id[table.failed])}.", file=sys.stderr
+        )
     return int(table.failed.any())
 
 
@@ -104,7 +108,13 @@ def _report(arguments: dict[str, Any]) -> int:
     return 0
 
 
-_COMMANDS = {"estimate": _estimate, "summary": _summary, "verify": _verify, "data": _data, "report": _report}
+_COMMANDS = {
+    "estimate": _estimate,
+    "summary": _summary,
+    "verify": _verify,
+    "data": _data,
+    "report": _report,
+}
 
 
 def main(argv: Sequence[str] | None = None) -> int:

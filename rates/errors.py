@@ -45,7 +45,11 @@ def one_of(name: str, value: object, allowed: Collection[object]) -> None:
 
 
 def whole_number(name: str, value: object, least: int, most: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, Integral)
+        or not least <= int(value) <= most
+    ):
         raise RatesError(f"{name} is {value!r}; it must be a whole number from {least} to {most}.")
     return int(value)
 

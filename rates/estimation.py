@@ -69,7 +69,11 @@ def estimate(
     if method is None:
         method = _default_method(counts)
         _check_options(method, options)
-    columns = np.array([counts.column(date)]) if start is None and end is None else counts.span(start, end)
+    columns = (
+        np.array([counts.column(date)])
+        if start is None and end is None
+        else counts.span(start, end)
+    )
     rows = list(range(len(counts.locations))) if locations is None else counts.rows(locations)
     if not rows:
         raise RatesError("The list of locations is empty. Name one, or leave it out.")
@@ -100,8 +104,10 @@ def _warn_of(table: pd.DataFrame) -> None:
     if (above := table.rate > 1).any():
         top = table.loc[table.rate.idxmax()]
         warn(
-            f"{plural(above.sum(), 'rate')} above 1, as the method gives them: up to {top.rate:,.4g} "
-            f"for {top.location} on {top.date:%Y-%m-%d}. Deaths outnumber the cases set against them."
+            f"{plural(above.sum(), 'rate')} above 1, as the method gives them: up to "
+            f"{top.rate:,.4g} "
+            f"for {top.location} on {top.date:%Y-%m-%d}. Deaths outnumber the cases set against "
+            "them."
         )
     if (below := table.rate < -1e-12).any():
         warn(f"{plural(below.sum(), 'rate')} below 0, as the method gives them.")
@@ -109,6 +115,11 @@ def _warn_of(table: pd.DataFrame) -> None:
         reasons = " ".join(table.reason[undefined].value_counts().index[:2])
         warn(f"{undefined.sum():,} of {plural(len(table), 'rate')} undefined. {reasons}")
     if "identified" in table and (doubtful := ~table.identified & ~undefined).any():
-        warn(f"The data do not identify {plural(doubtful.sum(), 'fit')}. The column reason says why.")
+        warn(
+            f"The data do not identify {plural(doubtful.sum(), 'fit')}. The column reason says why."
+        )
     if "stopped" in table and table.stopped.any():
-        warn(f"Stopped reporting, so the rate is not current: {some(table.location[table.stopped].unique())}.")
+        warn(
+            "Stopped reporting, so the rate is not current: "
+            f"{some(table.location[table.stopped].unique())}."
+        )

@@ -31,13 +31,19 @@ def _strings(column: pd.Series, quote: Callable[[str], str], blank: str) -> pa.A
     return pa.array([*map(quote, texts), blank], pa.string()).take(index % (len(distinct) + 1))
 
 
-def _lines(table: pd.DataFrame, labels: list[str], end: str, quote: Callable[[str], str], blank: str) -> Iterator[bytes]:
+def _lines(
+    table: pd.DataFrame, labels: list[str], end: str, quote: Callable[[str], str], blank: str
+) -> Iterator[bytes]:
     for start in range(0, len(table), _CHUNK_ROWS):
         chunk, parts = table.iloc[start : start + _CHUNK_ROWS], []
         for label, name in zip(labels, table.columns, strict=True):
             parts += [label, _strings(chunk[name], quote, blank)]
         lines = pc.binary_join_element_wise(*parts, end, "")
-        yield pc.binary_join(pa.ListArray.from_arrays([0, len(lines)], lines), "")[0].as_buffer().to_pybytes()
+        yield (
+            pc.binary_join(pa.ListArray.from_arrays([0, len(lines)], lines), "")[0]
+            .as_buffer()
+            .to_pybytes()
+        )
 
 
 def as_csv(table: pd.DataFrame) -> Iterator[bytes]:
@@ -46,7 +52,9 @@ def as_csv(table: pd.DataFrame) -> Iterator[bytes]:
 
 
 def as_json(table: pd.DataFrame) -> Iterator[bytes]:
-    labels = [("," if at else ",\n{") + json.dumps(name) + ":" for at, name in enumerate(table.columns)]
+    labels = [
+        ("," if at else ",\n{") + json.dumps(name) + ":" for at, name in enumerate(table.columns)
+    ]
     yield b"["
     for at, block in enumerate(_lines(table, labels, "}", json.dumps, "null")):
         yield block if at else block[1:]

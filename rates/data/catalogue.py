@@ -34,7 +34,9 @@ def jhu_name(series: str) -> str:
     return f"time_series_covid19_{series}_global.csv"
 
 
-_JHU = "DataHerb/dataset-covid-19/89cd3693d05857eb8776440d57b0ced9a579af01/csse_covid_19_time_series"
+_JHU = (
+    "DataHerb/dataset-covid-19/89cd3693d05857eb8776440d57b0ced9a579af01/csse_covid_19_time_series"
+)
 _CHINA = [
     f"{owner}/COVID-19/6e3f6284d4add1e2eba68609c1e763c99f95112f"
     "/csse_covid_19_data/csse_covid_19_time_series"

@@ -35,7 +35,7 @@ def key(title: Any) -> str:
 
 @dataclass
 class Roles:
-    """Positions in a header. ``series`` maps a role to its columns by kind; "" is an unsaid kind."""
+    """Positions in a header. ``series`` maps a role to its columns by kind, or "" if unsaid."""
 
     titles: list[str]
     date: int | None = None
@@ -97,7 +97,11 @@ def _series(roles: Roles, role: str, chosen: str | None) -> dict[str, int]:
     if chosen:
         at = roles.named(chosen, role)
         words = set(plain(chosen).split())
-        kinds = (k for k in _KINDS if key(chosen) in _spellings(role, k).split() or words & set(_KINDS[k].split()))
+        kinds = (
+            k
+            for k in _KINDS
+            if key(chosen) in _spellings(role, k).split() or words & set(_KINDS[k].split())
+        )
         return {} if at is None else {next(kinds, ""): at}
     found = {kind: roles.only(roles.find(_spellings(role, kind)), role) for kind in _KINDS}
     if all(at is None for at in found.values()):

@@ -8,7 +8,7 @@ import sys
 import zipfile
 import zlib
 from pathlib import Path
-from typing import IO
+from typing import IO, TypeAlias
 
 import pandas as pd
 
@@ -25,7 +25,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16",
 }  # fmt: skip
 
-FileLike = str | Path | pd.DataFrame
+FileLike: TypeAlias = str | Path | pd.DataFrame
 
 
 def label(source: FileLike) -> str:
@@ -138,7 +138,9 @@ def _parquet(content: bytes) -> pd.DataFrame:
 def _utf8(content: bytes, encoding: str | None) -> tuple[bytes, list[Note]]:
     """Text in UTF-8. A code page is never certain, so a guess at one is reported."""
     start, notes = content[:2000], []
-    encoding = encoding or next((name for mark, name in _MARKS.items() if start.startswith(mark)), None)
+    encoding = encoding or next(
+        (name for mark, name in _MARKS.items() if start.startswith(mark)), None
+    )
     if not encoding and start.count(0) > len(start) / 4:
         encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
     if not encoding and not content.isascii():
@@ -154,7 +156,10 @@ def _utf8(content: bytes, encoding: str | None) -> tuple[bytes, list[Note]]:
                     "Correct them, or use --encoding."
                 ) from None
             encoding = _code_page(content)
-            text = f"The file is not UTF-8, and was read as {encoding}. If names look wrong, use --encoding."
+            text = (
+                f"The file is not UTF-8, and was read as {encoding}. If names look wrong, use "
+                "--encoding."
+            )
             notes.append(Note("Encoding", text))
     if encoding:
         try:
@@ -170,7 +175,9 @@ def _code_page(content: bytes) -> str:
     """Western European, unless whole words are outside ASCII, as in Cyrillic or Chinese."""
     from charset_normalizer import from_bytes
 
-    sample = b" ".join(dict.fromkeys(re.findall(rb"[^\s,;\"]*[\x80-\xff][^\s,;\"]*", content[:2_000_000])))
+    sample = b" ".join(
+        dict.fromkeys(re.findall(rb"[^\s,;\"]*[\x80-\xff][^\s,;\"]*", content[:2_000_000]))
+    )
     if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", sample):
         return "cp1252"
     pages = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 949, 950)] + ["gb18030"]

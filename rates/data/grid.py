@@ -40,7 +40,9 @@ def name_places(columns: Sequence[Cells], notes: list[Note]) -> tuple[list[str],
     examples[index[::-1]] = np.arange(len(index))[::-1]
     parts = [[clean_name(value) for value in cells.distinct] for cells in columns]
     names = [
-        ", ".join(filter(None, (part[c.index[row]] for part, c in zip(parts, columns, strict=True))))
+        ", ".join(
+            filter(None, (part[c.index[row]] for part, c in zip(parts, columns, strict=True)))
+        )
         for row in examples
     ]
     for name, row in zip(names, examples, strict=True):
@@ -54,7 +56,9 @@ def name_places(columns: Sequence[Cells], notes: list[Note]) -> tuple[list[str],
     for _, name in sorted(zip(-np.bincount(index), names, strict=True)):
         usual.setdefault(name.casefold(), name)
     if variants := sorted(set(names) - set(usual.values())):
-        notes.append(Note("Names", f"Joined with the same name in other letter case: {some(variants)}."))
+        notes.append(
+            Note("Names", f"Joined with the same name in other letter case: {some(variants)}.")
+        )
     order = sorted(usual.values(), key=lambda name: (plain(name), name))
     rows = {name.casefold(): row for row, name in enumerate(order)}
     return order, np.array([rows[name.casefold()] for name in names])[index]
@@ -84,7 +88,8 @@ class Grid:
         if len(places) * width > MAX_CELLS:
             raise RatesError(
                 f"{len(places):,} locations by {width:,} dates ({as_dates[0]} to {as_dates[-1]}) "
-                f"exceed the limit of {MAX_CELLS:,} cells. Look for a mistyped year, or split the file."
+                f"exceed the limit of {MAX_CELLS:,} cells. Look for a mistyped year, or split the "
+                "file."
             )
         if gaps.max(initial=0) > 180:
             at = gaps.argmax()
@@ -101,7 +106,9 @@ class Grid:
         if (clash := (kept != values) & ~(np.isnan(kept) & np.isnan(values))).any():
             row = clash.argmax()
             place, column = divmod(self.cell[row], len(self.dates))
-            both = " and ".join("a blank" if np.isnan(v) else f"{v:,.0f}" for v in (values[row], kept[row]))
+            both = " and ".join(
+                "a blank" if np.isnan(v) else f"{v:,.0f}" for v in (values[row], kept[row])
+            )
             raise RatesError(
                 f"{'There are' if self.places == [ONE_PLACE] else self.places[place] + ' has'} "
                 f"conflicting rows for {self.dates[column]:%Y-%m-%d}: {both}. "

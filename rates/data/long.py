@@ -30,7 +30,8 @@ def read_long(table: Table, header: int, roles: Roles, options: ReadOptions) -> 
         cells = {at: column.keep(data) for at, column in cells.items()}
 
     days = parse_dates(cells[roles.date], options.date_order)
-    names, place = [ONE_PLACE], np.zeros(len(days), np.int64)
+    names = [ONE_PLACE]
+    place: Ints = np.zeros(len(days), np.int64)
     if roles.places:
         names, place = name_places(_naming([cells[at] for at in roles.places], roles), notes)
     grid = Grid.of(names, place, days, notes)
@@ -45,7 +46,9 @@ def read_long(table: Table, header: int, roles: Roles, options: ReadOptions) -> 
         sizes = grid.fill(parse_numbers(cells[roles.population], decimal, whole=False))
         population = _latest_population(sizes, names, notes)
     codes = _labels(cells[roles.code], place) if roles.code is not None else [""] * len(names)
-    others = [label.upper() == "OTHER" for label in _labels(cells[regions[0]], place)] if regions else []
+    others = (
+        [label.upper() == "OTHER" for label in _labels(cells[regions[0]], place)] if regions else []
+    )
     counts = Counts(
         tuple(names),
         grid.dates,
@@ -85,7 +88,7 @@ def _data_rows(
 
 
 def _naming(columns: list[Cells], roles: Roles) -> list[Cells]:
-    """The one column that tells all places apart, or else all of them. Counties keep their state."""
+    """The one column that tells all places apart, or else all. Counties keep their state."""
     if len(columns) > 1 and roles.layout != "New York Times":
         places = len(name_places(columns, [])[0])
         for cells in columns:
@@ -122,7 +125,9 @@ def _new_counts(
                 "Use --counts daily or --counts cumulative."
             )
         series[role] = differences(column) if kind == "cumulative" else column
-        used.append(f"{role} from {title!r} ({'running totals' if kind == 'cumulative' else 'new counts'})")
+        used.append(
+            f"{role} from {title!r} ({'running totals' if kind == 'cumulative' else 'new counts'})"
+        )
         if said == "daily" and "cumulative" in filled:
             published = np.nansum(differences(values[kinds["cumulative"]]), axis=1)
             if apart := (published != np.nansum(column, axis=1)).sum():
@@ -146,8 +151,12 @@ def _kind(unsaid: dict[int, Floats], roles: Roles, notes: list[Note]) -> str:
         return "cumulative"
     if trend(*unsaid.values()) != "rise" or any((v < 0).any() for v in unsaid.values()):
         return "daily"
-    if "confirmed" in (roles.keys[at] for at in unsaid) and all(trend(v) != "fluctuate" for v in unsaid.values()):
-        text = f"{titles} were taken as running totals, by name and shape. If not, use --counts daily."
+    if "confirmed" in (roles.keys[at] for at in unsaid) and all(
+        trend(v) != "fluctuate" for v in unsaid.values()
+    ):
+        text = (
+            f"{titles} were taken as running totals, by name and shape. If not, use --counts daily."
+        )
         notes.append(Note("Running totals", text))
         return "cumulative"
     raise RatesError(

@@ -41,7 +41,11 @@ def decimal_mark(columns: Sequence[Cells], delimiter: str) -> str:
             for at, value in enumerate(cells.distinct)
             if isinstance(value, str) and not value.isdigit() and not is_blank(value)
         }
-        marked = {at: text for at, text in texts.items() if re.fullmatch(r"[-+\d]*[.,][\d.,]*\d([eE].*)?", text)}
+        marked = {
+            at: text
+            for at, text in texts.items()
+            if re.fullmatch(r"[-+\d]*[.,][\d.,]*\d([eE].*)?", text)
+        }
         bare = [len(v) for v in cells.distinct if isinstance(v, str) and v.isdigit()]
         for at, text in marked.items():
             mark = max(".,", key=text.rfind)

@@ -1,6 +1,7 @@
 """What is odd in a set of counts, each with the rule that applies to it."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +17,9 @@ def with_oddities(counts: Counts) -> Counts:
         if (negative := counts.population < 0).any():
             place = counts.locations[negative.argmax()]
             raise RatesError(f"The population of {place} is negative. Correct it.")
-        counts = counts.changed(population=np.where(counts.population > 0, counts.population, np.nan))
+        counts = counts.changed(
+            population=np.where(counts.population > 0, counts.population, np.nan)
+        )
     names = np.array(counts.locations, object)
     return counts.changed(
         *(
@@ -27,7 +30,7 @@ def with_oddities(counts: Counts) -> Counts:
     )
 
 
-def _findings(counts: Counts) -> Iterator[tuple[str, Bools, str]]:
+def _findings(counts: Counts) -> Iterator[tuple[str, Any, str]]:
     """Each topic, the places that it concerns, and its text."""
     negative = np.sum([values < 0 for values in counts.series.values()], axis=(0, 2))
     yield (
@@ -38,7 +41,9 @@ def _findings(counts: Counts) -> Iterator[tuple[str, Bools, str]]:
     )
     reported = ~np.isnan(counts.cases) & ~np.isnan(counts.deaths)
     last = last_true(reported)[:, -1]
-    inside = np.maximum.accumulate(reported, axis=1) & (np.arange(len(counts.dates)) < last[:, None])
+    inside = np.maximum.accumulate(reported, axis=1) & (
+        np.arange(len(counts.dates)) < last[:, None]
+    )
     gaps = (inside & ~reported).sum(axis=1)
     yield (
         "Missing dates",

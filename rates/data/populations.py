@@ -18,11 +18,22 @@ def with_populations(counts: Counts, source: FileLike, options: ReadOptions) -> 
         (table, number, roles)
         for table in open_tables(source, ReadOptions(encoding=options.encoding))
         for number, row in enumerate(table.head)
-        for roles in (find_roles(row, ReadOptions(location_column=options.location_column, population_column=options.population_column)), find_roles(row, ReadOptions()))
+        for roles in (
+            find_roles(
+                row,
+                ReadOptions(
+                    location_column=options.location_column,
+                    population_column=options.population_column,
+                ),
+            ),
+            find_roles(row, ReadOptions()),
+        )
         if roles.places and roles.population is not None
     )
     if (found := next(headers, None)) is None:
-        raise RatesError("It needs a column named location (or country, region…) and one named population.")
+        raise RatesError(
+            "It needs a column named location (or country, region…) and one named population."
+        )
     table, header, roles = found
     assert roles.population is not None
     coded = [] if roles.code is None else [roles.code]
@@ -31,7 +42,9 @@ def with_populations(counts: Counts, source: FileLike, options: ReadOptions) -> 
     if not filled.any():
         raise RatesError("It holds no population.")
     size, *labels = (column.keep(filled) for column in cells)
-    sizes = parse_numbers(size, options.decimal or decimal_mark([size], table.delimiter), whole=False)
+    sizes = parse_numbers(
+        size, options.decimal or decimal_mark([size], table.delimiter), whole=False
+    )
 
     naming = labels[: len(roles.places)]
     result = np.full(len(counts.locations), np.nan)
@@ -40,18 +53,27 @@ def with_populations(counts: Counts, source: FileLike, options: ReadOptions) -> 
         if len(columns) < len(naming) and not all(map(clean_name, columns[0].distinct)):
             continue
         names, place = name_places(columns, [])
-        low, high, codes = np.full(len(names), np.inf), np.full(len(names), -np.inf), np.full(len(names), "", object)
+        low, high, codes = (
+            np.full(len(names), np.inf),
+            np.full(len(names), -np.inf),
+            np.full(len(names), "", object),
+        )
         np.minimum.at(low, place, sizes)
         np.maximum.at(high, place, sizes)
         if coded:
-            codes[place] = np.array([clean_name(v) for v in labels[-1].distinct], object)[labels[-1].index]
+            codes[place] = np.array([clean_name(v) for v in labels[-1].distinct], object)[
+                labels[-1].index
+            ]
         index = PlaceIndex(names, codes.tolist())
         for row, (name, code) in enumerate(ours):
             at = 0 if name == ONE_PLACE and len(names) == 1 else index.match(name)
             at = index.match(code) if at is None and code else at
             if at is not None and np.isnan(result[row]):
                 if low[at] != high[at]:
-                    raise RatesError(f"{names[at]} has the populations {low[at]:,.0f} and {high[at]:,.0f}. Keep one.")
+                    raise RatesError(
+                        f"{names[at]} has the populations {low[at]:,.0f} and {high[at]:,.0f}. "
+                        "Keep one."
+                    )
                 result[row] = low[at]
     if np.isnan(result).all():
         raise RatesError(f"None of its places is in the data, which has {some(counts.locations)}.")

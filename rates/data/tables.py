@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
@@ -19,7 +19,8 @@ from rates.errors import RatesError, plural
 HEAD_ROWS = 50
 
 
-class Cells(NamedTuple):
+@dataclass(frozen=True)
+class Cells:
     """A column as its distinct values, so that each is parsed once, and each row's index there."""
 
     title: str
@@ -127,7 +128,9 @@ class TextTable:
                 pa.py_buffer(self.content),
                 arrow_csv.ReadOptions(column_names=names, skip_rows=header + 1),
                 arrow_csv.ParseOptions(
-                    delimiter=self.delimiter, newlines_in_values=b'"' in self.content, ignore_empty_lines=False
+                    delimiter=self.delimiter,
+                    newlines_in_values=b'"' in self.content,
+                    ignore_empty_lines=False,
                 ),
                 arrow_csv.ConvertOptions(
                     column_types=dict.fromkeys(wanted, pa.string()), include_columns=wanted
@@ -141,7 +144,12 @@ class TextTable:
         numbers = np.arange(table.num_rows, dtype=np.int32) + header + 2
         coded = (table[names[at]].combine_chunks().dictionary_encode() for at in positions)
         return [
-            Cells(self.head[header][at].strip(), c.dictionary.to_pylist(), c.indices.to_numpy(), numbers)
+            Cells(
+                self.head[header][at].strip(),
+                c.dictionary.to_pylist(),
+                c.indices.to_numpy(),
+                numbers,
+            )
             for at, c in zip(positions, coded, strict=True)
         ]
 
@@ -162,7 +170,9 @@ class TextTable:
                 short += 1 < len(row) < width
                 yield row + [""] * (width - len(row))
         except csv.Error as error:
-            raise RatesError(f"Line {rows.line_num:,} is broken ({error}). Check its quotes.") from None
+            raise RatesError(
+                f"Line {rows.line_num:,} is broken ({error}). Check its quotes."
+            ) from None
         if short:
             text = f"{plural(short, 'row')} ended early. The absent cells count as blank."
             self.notes.append(Note("Short rows", text))

@@ -43,7 +43,11 @@ def _role(name: str) -> str | None:
 def siblings(path: Path) -> dict[str, Path]:
     """The files beside this one whose names differ only in confirmed, deaths or recovered."""
     spellings = [(role, each) for role, word in _WORDS.items() for each in (word.title(), word)]
-    paths = [(role, path.with_name(_WORD.sub(word, path.name))) for role, word in spellings if _role(path.name)]
+    paths = [
+        (role, path.with_name(_WORD.sub(word, path.name)))
+        for role, word in spellings
+        if _role(path.name)
+    ]
     return {role: other for role, other in paths if other.is_file()}
 
 
@@ -79,8 +83,15 @@ def _read_one(table: Table, options: ReadOptions, notes: list[Note]) -> tuple[pd
     cells = [column.keep(filled) for column in cells]
     labels, numeric = cells[: len(naming)], cells[len(naming) :]
     names, place = name_places(labels, notes)
-    titles = Cells("header", [table.head[header][at] for at in dated], np.arange(len(dated)), np.full(len(dated), header + 1))
-    slashes = all(re.fullmatch(r"\d\d?/\d\d?/\d\d", str(t)) and "mdy" in readings(t) for t in titles.distinct)
+    titles = Cells(
+        "header",
+        [table.head[header][at] for at in dated],
+        np.arange(len(dated)),
+        np.full(len(dated), header + 1),
+    )
+    slashes = all(
+        re.fullmatch(r"\d\d?/\d\d?/\d\d", str(t)) and "mdy" in readings(t) for t in titles.distinct
+    )
     days = parse_dates(titles, options.date_order or ("mdy" if slashes else None))
     grid = Grid.of(names, np.tile(place, len(days)), days.repeat(len(place)), notes)
     decimal = options.decimal or decimal_mark(numeric, table.delimiter)
@@ -103,13 +114,24 @@ def _read_one(table: Table, options: ReadOptions, notes: list[Note]) -> tuple[pd
 def read_wide(source: FileLike, tables: list[Table], options: ReadOptions) -> Counts:
     found = _companions(source, tables, options)
     used = ", ".join(f"{role} from {table.name}" for role, table in found.items())
-    notes = [Note("Layout", f"Johns Hopkins' wide tables: {used}. Provinces are summed into countries; US counties are kept.", odd=False)]
+    notes = [
+        Note(
+            "Layout",
+            f"Johns Hopkins' wide tables: {used}. Provinces are summed into countries; US "
+            "counties are kept.",
+            odd=False,
+        )
+    ]
     read = {role: _read_one(table, options, notes) for role, table in found.items()}
     cases = read["cases"][0]
     for role, (frame, _) in read.items():
         if not frame.columns.equals(cases.columns):
-            raise RatesError(f"The tables of cases and of {role} cover different dates. Download both again.")
-    names = sorted(set().union(*(frame.index for frame, _ in read.values())), key=lambda n: (plain(n), n))
+            raise RatesError(
+                f"The tables of cases and of {role} cover different dates. Download both again."
+            )
+    names = sorted(
+        set().union(*(frame.index for frame, _ in read.values())), key=lambda n: (plain(n), n)
+    )
     series = {role: frame.reindex(names).to_numpy() for role, (frame, _) in read.items()}
     sizes = next((sizes for _, sizes in read.values() if sizes is not None), None)
     counts = Counts(

@@ -50,19 +50,29 @@ def score(world: World, entries: Contestants, days: Bools | bool = True) -> pd.D
     are the first of the data, are left out for all.
     """
     assert world.counts.population is not None
-    scored = (world.weighted_cases >= 1) & days & np.all([np.isfinite(each[0]) for each in entries.values()], axis=0)
+    scored = (
+        (world.weighted_cases >= 1)
+        & days
+        & np.all([np.isfinite(each[0]) for each in entries.values()], axis=0)
+    )
     small = world.counts.population[:, None] < SMALL_POPULATION
     rows = []
     for group, cells in {"all": scored, "small": scored & small, "large": scored & ~small}.items():
         truth = world.truth[cells]
         for name, (rate, *limits) in entries.items():
             error = np.abs(np.log(rate[cells].clip(FLOOR, 1) / truth)).mean()
-            covered = ((limits[0][cells] <= truth) & (truth <= limits[1][cells])).mean() if limits else np.nan
+            covered = (
+                ((limits[0][cells] <= truth) & (truth <= limits[1][cells])).mean()
+                if limits
+                else np.nan
+            )
             rows.append((name, group, error, covered))
     return pd.DataFrame(rows, columns=["estimator", "places", "error", "coverage"])
 
 
-def forecast_scores(counts: Counts, entries: Contestants, spans: Sequence[tuple[DateLike, DateLike]]) -> pd.DataFrame:
+def forecast_scores(
+    counts: Counts, entries: Contestants, spans: Sequence[tuple[DateLike, DateLike]]
+) -> pd.DataFrame:
     """How well each rate predicts the next 14 days' deaths, given the cases that then came.
 
     The prediction is the rate times those days' delay-weighted cases, wherever these are at least
@@ -79,9 +89,21 @@ def forecast_scores(counts: Counts, entries: Contestants, spans: Sequence[tuple[
     rows = []
     for start, end in spans:
         within = scored & np.isin(np.arange(len(counts.dates)) - 14, counts.span(start, end))
-        for group, cells in {"all": within, "small": within & small, "large": within & ~small}.items():
+        for group, cells in {
+            "all": within,
+            "small": within & small,
+            "large": within & ~small,
+        }.items():
             for name, rate in rates.items():
                 predicted, seen = rate[cells] * due[cells], deaths[cells]
                 error = np.abs(np.log((predicted + 1) / (seen + 1))).mean()
-                rows.append((str(start)[:4], name, group, error, np.abs(predicted - seen).sum() / seen.sum()))
+                rows.append(
+                    (
+                        str(start)[:4],
+                        name,
+                        group,
+                        error,
+                        np.abs(predicted - seen).sum() / seen.sum(),
+                    )
+                )
     return pd.DataFrame(rows, columns=["year", "estimator", "places", "error", "missed"])

@@ -26,7 +26,9 @@ def _rates(places: int, days: int, together: bool, rng: np.random.Generator) -> 
         period, phase = rng.uniform(120, 365, (rows, 1)), rng.uniform(0, 2 * np.pi, (rows, 1))
         return height * np.sin(2 * np.pi * time / period + phase)
 
-    begins = rng.uniform(0.3, 0.8, (1 if together else places, 1)) * days + rng.normal(0, 10, (places, 1))
+    begins = rng.uniform(0.3, 0.8, (1 if together else places, 1)) * days + rng.normal(
+        0, 10, (places, 1)
+    )
     fallen = ((time - begins) / rng.uniform(60, 90, (places, 1))).clip(0, 1)
     level = np.log(0.02) + np.log(2) * rng.normal(size=(places, 1))
     return np.exp(level + wave(1, 0.15) + wave(places, 0.3) - np.log(4) * fallen).clip(0, 0.9)
@@ -51,7 +53,7 @@ def simulate_world(real: Counts, seed: int, together: bool = True) -> World:
     """
     rng = np.random.default_rng(seed)
     cases = occurred(real.cases)
-    fatal = cases * _rates(*cases.shape, together, rng)
+    fatal = cases * _rates(len(cases), len(real.dates), together, rng)
     weighted, expected = np.empty((2, *cases.shape))
     for row, mean in enumerate(rng.normal(14, 1.5, len(cases))):
         weights = delay_weights(f"gamma:{mean:.3f},8")

@@ -14,7 +14,9 @@ Delay = str | Sequence[float]
 
 
 def _gamma(text: str) -> tuple[float, float]:
-    found = re.fullmatch(r"gamma:(\d+\.?\d*|\.\d+),(\d+\.?\d*|\.\d+)", text.replace(" ", "").lower())
+    found = re.fullmatch(
+        r"gamma:(\d+\.?\d*|\.\d+),(\d+\.?\d*|\.\d+)", text.replace(" ", "").lower()
+    )
     mean, sd = map(float, found.groups()) if found else (0, 0)
     if not (0.1 <= mean <= 365 and 0.01 <= sd <= 365):
         raise RatesError(

@@ -17,7 +17,15 @@ from statsmodels.tsa.stattools import acf
 
 from rates.arrays import Floats, Ints
 from rates.data.counts import Counts, DateLike, as_date
-from rates.errors import ConvergenceWarning, NotEstimableError, RatesError, one_of, plural, warn, whole_number
+from rates.errors import (
+    ConvergenceWarning,
+    NotEstimableError,
+    RatesError,
+    one_of,
+    plural,
+    warn,
+    whole_number,
+)
 from rates.models.pql import SmoothFit, fit_pql, floored
 from rates.models.result import Z95, Estimate, fit_each, require_periods, single
 from rates.parallel import one_blas_thread
@@ -59,11 +67,15 @@ class DistributedLagFit:
 def _penalty(size: int, taper: str) -> Floats:
     """Squared second differences. Tapering extends them over two zeros beyond that end."""
     differences = np.diff(np.eye(size + 4), 2, axis=0)[:, 2:-2]
-    rows = differences[0 if taper in ("start", "both") else 2 : None if taper in ("end", "both") else -2]
+    rows = differences[
+        0 if taper in ("start", "both") else 2 : None if taper in ("end", "both") else -2
+    ]
     return rows.T @ rows
 
 
-def _terms(counts: Counts, intercept: bool, outlier: Any, covariates: pd.DataFrame | None) -> pd.DataFrame:
+def _terms(
+    counts: Counts, intercept: bool, outlier: Any, covariates: pd.DataFrame | None
+) -> pd.DataFrame:
     terms = pd.DataFrame({"intercept": 1.0} if intercept else {}, index=counts.dates)
     for day in _dates(outlier):
         if counts.dates[0] <= day < counts.dates[-1] + pd.Timedelta(days=counts.step):
@@ -75,7 +87,9 @@ def _terms(counts: Counts, intercept: bool, outlier: Any, covariates: pd.DataFra
         except (ValueError, TypeError) as error:
             raise RatesError(f"covariates must hold numbers, one row a date ({error}).") from None
         if not (known := np.isfinite(table).all(axis=1)).all():
-            raise RatesError(f"covariates has no value for {known.idxmin():%Y-%m-%d}. Give one for each date.")
+            raise RatesError(
+                f"covariates has no value for {known.idxmin():%Y-%m-%d}. Give one for each date."
+            )
         terms = pd.concat([terms, table.loc[:, table.any()]], axis=1)
     return terms.astype(float)
 
@@ -89,7 +103,9 @@ def _lag_ranges(counts: Counts, min_lag: int, max_lag: int | str | None) -> list
     first = counts.periods(whole_number("--min-lag", min_lag, 0, 365))
     if isinstance(max_lag, str):
         one_of("--max-lag", max_lag, ("aic", "bic"))
-        lasts = range(first + 10, first + 71, 5) if counts.step == 1 else range(first + 2, first + 11)
+        lasts = (
+            range(first + 10, first + 71, 5) if counts.step == 1 else range(first + 2, first + 11)
+        )
     else:
         days = (50 if counts.step == 1 else 56) if max_lag is None else max_lag
         last = counts.periods(whole_number("--max-lag", days, (first + 2) * counts.step, 730))
@@ -97,7 +113,9 @@ def _lag_ranges(counts: Counts, min_lag: int, max_lag: int | str | None) -> list
     return [np.arange(first, last + 1) for last in lasts]
 
 
-def _summarise(fit: SmoothFit, lags: Ints, terms: pd.DataFrame, deaths: Floats) -> DistributedLagFit:
+def _summarise(
+    fit: SmoothFit, lags: Ints, terms: pd.DataFrame, deaths: Floats
+) -> DistributedLagFit:
     smooth, n = slice(terms.shape[1], None), len(deaths)
     errors, coefficients = np.sqrt(np.diag(fit.covariance)), fit.coefficients[smooth]
     rate, error = float(coefficients.sum()), float(np.sqrt(fit.covariance[smooth, smooth].sum()))
@@ -121,9 +139,13 @@ def _summarise(fit: SmoothFit, lags: Ints, terms: pd.DataFrame, deaths: Floats) 
         low=min(max(rate - Z95 * error, 0), rate),
         high=min(rate + Z95 * error, 1) if rate <= 1 else rate + Z95 * error,
         days_to_death=float(shares @ lags),
-        lags=pd.DataFrame({"lag": lags, "coefficient": coefficients, "std_error": errors[smooth], "share": shares}),
+        lags=pd.DataFrame(
+            {"lag": lags, "coefficient": coefficients, "std_error": errors[smooth], "share": shares}
+        ),
         terms=fixed.set_axis(terms.columns),
-        days=pd.DataFrame({"deaths": deaths, "fitted": fit.fitted, "residual": fit.residuals}, terms.index),
+        days=pd.DataFrame(
+            {"deaths": deaths, "fitted": fit.fitted, "residual": fit.residuals}, terms.index
+        ),
         aic=deviance + 2 * fit.degrees_of_freedom,
         bic=deviance + float(np.log(n)) * fit.degrees_of_freedom,
         serial_p=float(serial_p),
@@ -211,7 +233,8 @@ def distributed_lag(counts: Counts, columns: Ints, **options: Any) -> Estimate:
         warn(f"{plural(stuck.sum(), 'fit')} did not converge.", ConvergenceWarning)
     if failed := (result.extra["serial_p"] < 0.05).sum():
         warn(
-            f"The residuals of {plural(failed, 'fit')} are serially correlated, so the interval may be "
+            f"The residuals of {plural(failed, 'fit')} are serially correlated, so the interval "
+            "may be "
             "too narrow. Try --ar (7 suits a weekly rhythm), or --family negative-binomial."
         )
     return result

@@ -28,7 +28,9 @@ class Mixtures(NamedTuple):
     gradient: Floats
 
 
-def joint(points: Floats, masses: Floats, counts: Floats, exposure: Floats) -> Iterator[tuple[slice, Floats, Floats]]:
+def joint(
+    points: Floats, masses: Floats, counts: Floats, exposure: Floats
+) -> Iterator[tuple[slice, Floats, Floats]]:
     """For a few periods at a time: mass times likelihood (period, point, place), and its log scale.
 
     Each place's largest term is scaled to 1. Terms that do not depend on the point are left out.

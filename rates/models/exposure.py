@@ -1,4 +1,4 @@
-"""The evidence for the real-time rate: each day's last seven days of deaths, and the cases due in them.
+"""Evidence for the real-time rate: the last seven days of deaths, and the cases due in them.
 
 Everything here looks only backwards. Whole weeks remove the weekly rhythm of reports. Longer
 silences are handled by holding cases back until the deaths that they caused are reported.
@@ -52,7 +52,9 @@ def evidence(counts: Counts, weights: Floats) -> Evidence:
     deaths, due = deaths * usable, due * usable
 
     total, last_death = np.cumsum(due, axis=1), last_true(deaths > 0)
-    pace = np.nan_to_num(ratio((trailing_sum(deaths, 4 * week) - 2).clip(0), trailing_sum(due, 4 * week)))
+    pace = np.nan_to_num(
+        ratio((trailing_sum(deaths, 4 * week) - 2).clip(0), trailing_sum(due, 4 * week))
+    )
     overdue = pick(pace, last_death) * (total - pick(total, last_death)) > IMPLAUSIBLE_DEATHS
     held = overdue | (np.isnan(counts.deaths) & np.isnan(counts.cases))
     # Before its first report of deaths, even of none, a place says nothing of them.

@@ -7,7 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rates.arrays import Floats, Ints
-from rates.errors import ConvergenceWarning, NotEstimableError, RatesError, one_of, warn, whole_number
+from rates.errors import (
+    ConvergenceWarning,
+    NotEstimableError,
+    RatesError,
+    one_of,
+    warn,
+    whole_number,
+)
 from rates.models.em import Mixtures, fit_em, joint
 
 SOLVERS = ("paper", "exact")
@@ -33,7 +40,9 @@ class Posterior(NamedTuple):
     probabilities: Floats
 
 
-def posterior(fits: Mixtures, counts: Floats, exposure: Floats, solver: str, clusters: bool = True) -> Posterior:
+def posterior(
+    fits: Mixtures, counts: Floats, exposure: Floats, solver: str, clusters: bool = True
+) -> Posterior:
     """Each place's fitted rate, and its most probable point, counted from 1.
 
     The papers average log rates. The exact fit can have a point at zero, so it averages rates.
@@ -51,7 +60,7 @@ def posterior(fits: Mixtures, counts: Floats, exposure: Floats, solver: str, clu
 
 @dataclass(frozen=True, eq=False)
 class MixtureFit:
-    """A fitted mixture. ``mass_points`` are log rates in rising order, and ``clusters`` count from 1.
+    """A fitted mixture. ``mass_points`` are rising log rates, and ``clusters`` count from 1.
 
     ``disparity`` is -2 log L. ``gradient`` certifies an exact fit: no mixture at all has a
     log-likelihood higher by more than this. It is NaN for the paper's solver.
@@ -76,12 +85,18 @@ class MixtureFit:
 def check_points(name: str, solver: str, k: int | None, default: int) -> int:
     one_of("--solver", solver, SOLVERS)
     if solver == "exact" and k is not None:
-        raise RatesError(f"The exact solver finds the number of mass points itself. Leave out {name}.")
+        raise RatesError(
+            f"The exact solver finds the number of mass points itself. Leave out {name}."
+        )
     return default if k is None else whole_number(name, k, 1, MAX_POINTS)
 
 
 def fit_mixture(
-    counts: ArrayLike, exposure: ArrayLike, k: int | None = None, spread: float = 0.5, solver: str = "paper"
+    counts: ArrayLike,
+    exposure: ArrayLike,
+    k: int | None = None,
+    spread: float = 0.5,
+    solver: str = "paper",
 ) -> MixtureFit:
     """Fit counts[i] ~ Poisson(exposure[i] * exp(z[i])), with z from a discrete distribution.
 

@@ -30,7 +30,15 @@ class _Problem:
         self.peak = xlogy(counts, counts / exposure) - counts
         self.data = np.stack([counts, exposure, self.peak])
         self.moments = np.stack(
-            [np.ones(len(counts)), counts, exposure, counts * (counts - 1), counts * exposure, exposure**2], axis=1
+            [
+                np.ones(len(counts)),
+                counts,
+                exposure,
+                counts * (counts - 1),
+                counts * exposure,
+                exposure**2,
+            ],
+            axis=1,
         )
         self.grid = self._grid()
         self.on_grid = self.likelihood(self.grid)
@@ -74,7 +82,7 @@ class _Problem:
         return rates, self.likelihood(rates)
 
     def start(self) -> tuple[Floats, Floats]:
-        """The maxima of d after a few EM steps on the grid, which leave no place far from a point."""
+        """The maxima of d after a few EM steps on the grid, with no place far from a point."""
         masses = np.bincount(self.on_grid.argmax(axis=0), minlength=len(self.grid)) + 0.1
         for _ in range(8):
             masses *= self.on_grid @ (1 / (masses @ self.on_grid)) / len(self.counts)
@@ -98,17 +106,25 @@ def _reweigh(table: Floats, masses: Floats, density: Floats) -> Floats:
     step = proposal / proposal.sum() - masses
     change = step @ table / density
     size = 1.0
-    while size > 1e-6 and (change.min() * size < -0.9 or np.log1p(size * change).sum() < size * change.sum() / 4 - 1e-12):
+    while size > 1e-6 and (
+        change.min() * size < -0.9
+        or np.log1p(size * change).sum() < size * change.sum() / 4 - 1e-12
+    ):
         size /= 2
     return masses + size * step
 
 
-def _polish(problem: _Problem, rates: Floats, masses: Floats, peaks: Floats) -> tuple[Floats, Floats]:
+def _polish(
+    problem: _Problem, rates: Floats, masses: Floats, peaks: Floats
+) -> tuple[Floats, Floats]:
     """Merge the points around each maximum of d, then take Newton steps in masses and log rates."""
     roots = np.sqrt(peaks)
     group = np.searchsorted((roots[:-1] + roots[1:]) / 2, np.sqrt(rates))
-    total = np.bincount(group, masses)
-    rates, masses = np.bincount(group, masses * rates)[total > 0] / total[total > 0], total[total > 0]
+    total = np.bincount(group, masses).astype(float)
+    rates, masses = (
+        np.bincount(group, masses * rates)[total > 0] / total[total > 0],
+        total[total > 0],
+    )
     for _ in range(6):
         k, table = len(rates), problem.likelihood(rates)
         table /= masses @ table
@@ -122,7 +138,10 @@ def _polish(problem: _Problem, rates: Floats, masses: Floats, peaks: Floats) -> 
         curvature[at + k, at + k] -= bend / masses
         score[:k] -= len(problem.counts)
         _, step, failed = dposv(curvature, score)
-        if failed or (reach := max((-step[:k] / masses).max(), np.abs(step[k:] / masses).max())) > 3:
+        if (
+            failed
+            or (reach := max((-step[:k] / masses).max(), np.abs(step[k:] / masses).max())) > 3
+        ):
             break
         step *= min(1, 0.7 / max(reach, 1e-300))
         rates, masses = rates * np.exp(step[k:] / masses), masses + step[:k]
@@ -156,16 +175,26 @@ def _solve(counts: Floats, exposure: Floats) -> tuple[Floats, Floats, float, int
             if np.log((weights @ there) / (masses @ table)).sum() > 0:
                 rates, table, masses = moved, there, weights
     kernel = (np.log(density) + problem.peak).sum()
-    return rates, masses, -2 * (kernel + float(constant_terms(counts, exposure))), iteration, gradient
+    return (
+        rates,
+        masses,
+        -2 * (kernel + float(constant_terms(counts, exposure))),
+        iteration,
+        gradient,
+    )
 
 
 def fit_npmle(counts: Floats, exposure: Floats) -> Mixtures:
     """Fit each row of ``counts``, which must hold at least one event."""
-    rates, weights, disparity, iterations, gradient = zip(*map(_solve, counts, exposure), strict=True)
+    rates, weights, disparity, iterations, gradient = zip(
+        *map(_solve, counts, exposure), strict=True
+    )
     points = np.zeros((len(counts), max(map(len, rates))))
     masses = np.zeros(points.shape)
     for row, (support, weight) in enumerate(zip(rates, weights, strict=True)):
         with np.errstate(divide="ignore"):
             points[row, : len(support)], masses[row, : len(support)] = np.log(support), weight
     largest = np.maximum(gradient, 0)
-    return Mixtures(points, masses, np.array(disparity), np.array(iterations), largest < TOLERANCE, largest)
+    return Mixtures(
+        points, masses, np.array(disparity), np.array(iterations), largest < TOLERANCE, largest
+    )

@@ -38,7 +38,7 @@ class Minimum:
 
 @dataclass(frozen=True)
 class PoissonMixtureFit(Minimum):
-    """The chosen minimum. ``reason`` says why it is not ``identified``; ``minima`` lists them all."""
+    """The chosen minimum. ``reason`` says why it is not ``identified``; ``minima`` lists all."""
 
     low: float
     high: float
@@ -48,7 +48,10 @@ class PoissonMixtureFit(Minimum):
 
 
 class ChiSquare:
-    """The statistic for cases and (deaths, recoveries). Parameters are (logit rate, log days to death, log days to recovery)."""
+    """The statistic for cases and (deaths, recoveries).
+
+    Parameters are (logit rate, log days to death, log days to recovery).
+    """
 
     def __init__(self, cases: Floats, outcomes: Floats) -> None:
         self.lagged = toeplitz(np.append(cases[0], np.zeros(len(_LAGS) - 1)), cases)[: len(cases)]
@@ -75,7 +78,7 @@ class ChiSquare:
             share[:, None] * due.sum(axis=1) + (seen**2 / due).sum(axis=1) / share[:, None]
             for share, seen in zip(expit([logits, -logits]), self.outcomes, strict=True)
         ]
-        profile = sum(part.min(axis=1) for part in parts)
+        profile = parts[0].min(axis=1) + parts[1].min(axis=1)
         around = np.lib.stride_tricks.sliding_window_view(np.pad(profile, 8, "edge"), 17)
         dips = sorted(np.flatnonzero(profile == around.min(axis=1)), key=lambda at: profile[at])
         found: list[Minimum] = []
@@ -86,17 +89,23 @@ class ChiSquare:
                 start,
                 method="Nelder-Mead",
                 bounds=[(-16, 12), *[(days[0], days[-1])] * 2],
-                options={"initial_simplex": np.vstack([start, start + 0.1 * np.eye(3)]), "maxfev": 2000},
+                options={
+                    "initial_simplex": np.vstack([start, start + 0.1 * np.eye(3)]),
+                    "maxfev": 2000,
+                },
             )
             if all(abs(best.x[0] - logit(other.rate)) > 0.1 for other in found):
-                found.append(Minimum(float(expit(best.x[0])), *np.exp(best.x[1:]).tolist(), float(best.fun)))
+                death, recovery = np.exp(best.x[1:]).tolist()
+                found.append(Minimum(float(expit(best.x[0])), death, recovery, float(best.fun)))
         return sorted(found, key=lambda minimum: minimum.chi_square)
 
     def logit_error(self, best: Minimum) -> float:
         """A sandwich standard error. It treats daily counts as independent, not running totals."""
         x = np.array([logit(best.rate), np.log(best.days_to_death), np.log(best.days_to_recovery)])
         expected = self.expected(x)
-        slopes = np.array([self.expected(x + h) - self.expected(x - h) for h in 1e-5 * np.eye(3)]) / 2e-5
+        slopes = (
+            np.array([self.expected(x + h) - self.expected(x - h) for h in 1e-5 * np.eye(3)]) / 2e-5
+        )
         influence = np.linalg.pinv(np.einsum("ast,bst->ab", slopes / expected, slopes), 1e-13)[0]
         of_totals = np.einsum("a,ast->st", influence, slopes / expected)
         of_days = np.cumsum(of_totals[:, ::-1], axis=1)[:, ::-1]
@@ -132,7 +141,9 @@ def fit_poisson_mixture(counts: Counts) -> PoissonMixtureFit:
     counts = single(counts, "poisson-mixture")
     cases, *outcomes = (running_total(values[0]).clip(0) for values in counts.series.values())
     first = int(np.argmax(cases > 0))
-    require_periods("poisson-mixture", counts, len(cases) - first - 1, LEAST_DAYS, " since the first case")
+    require_periods(
+        "poisson-mixture", counts, len(cases) - first - 1, LEAST_DAYS, " since the first case"
+    )
     for name, values in zip(("deaths", "recoveries"), outcomes, strict=True):
         if not values[-1]:
             raise NotEstimableError(f"There are no {name} yet.")
@@ -144,7 +155,12 @@ def fit_poisson_mixture(counts: Counts) -> PoissonMixtureFit:
     low, high = expit(logit(best.rate) + np.array([-Z95, Z95]) * error).tolist()
     reason = _doubt(best, minima, error, outcomes[0][-1])
     return PoissonMixtureFit(
-        **asdict(best), low=low, high=high, identified=not reason, reason=reason, minima=tuple(minima)
+        **asdict(best),
+        low=low,
+        high=high,
+        identified=not reason,
+        reason=reason,
+        minima=tuple(minima),
     )
 
 

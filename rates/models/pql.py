@@ -42,7 +42,9 @@ def _smoothness(design: Floats, y: Floats, penalty: Floats) -> float:
     free = stiffness < 1e-11 * stiffness[-1]
     smooth = design[:, -len(penalty) :] @ basis
     fixed = np.column_stack([design[:, : -len(penalty)], smooth[:, free], y])
-    left, sizes, _ = np.linalg.svd(smooth[:, ~free] / np.sqrt(stiffness[~free]), full_matrices=False)
+    left, sizes, _ = np.linalg.svd(
+        smooth[:, ~free] / np.sqrt(stiffness[~free]), full_matrices=False
+    )
     along = left.T @ fixed
     across = fixed - left @ along
     beyond = across.T @ across
@@ -50,18 +52,28 @@ def _smoothness(design: Floats, y: Floats, penalty: Floats) -> float:
     def deviance(logs: Floats) -> Floats:
         growth = 1 + sizes**2 / np.exp(logs)[:, None]
         gram = beyond + (along.T / growth[:, None]) @ along
-        explained = gram[:, -1:, :-1] @ np.linalg.pinv(gram[:, :-1, :-1], hermitian=True) @ gram[:, :-1, -1:]
+        explained = (
+            gram[:, -1:, :-1]
+            @ np.linalg.pinv(gram[:, :-1, :-1], hermitian=True)
+            @ gram[:, :-1, -1:]
+        )
         return np.log(growth).sum(axis=1) + gram[:, -1, -1] - explained[:, 0, 0]
 
     grid = 2 * np.log(max(sizes[0], 1e-8)) + np.linspace(-28, 6, 69)
     best = grid[deviance(grid).argmin()]
-    found = minimize_scalar(lambda at: deviance(np.array([at]))[0], bounds=(best - 0.5, best + 0.5), options={"xatol": 1e-4})
+    found = minimize_scalar(
+        lambda at: deviance(np.array([at]))[0],
+        bounds=(best - 0.5, best + 0.5),
+        options={"xatol": 1e-4},
+    )
     return float(np.exp(found.x))
 
 
 def _autoregression(residuals: Floats, order: int) -> tuple[Floats, Floats]:
     """The Yule-Walker coefficients, and the autocorrelations from lag 0."""
-    products = np.array([residuals[lag:] @ residuals[: len(residuals) - lag] for lag in range(order + 1)])
+    products = np.array(
+        [residuals[lag:] @ residuals[: len(residuals) - lag] for lag in range(order + 1)]
+    )
     if not order or products[0] < 1e-12:
         return np.zeros(order), np.eye(order + 1)[0]
     correlations = products / products[0]
@@ -78,7 +90,7 @@ def _decorrelate(values: Floats, ar: Floats, correlations: Floats) -> Floats:
 
 
 def _overdispersion(squares: Floats, means: Floats, freedom: float) -> float:
-    """The negative binomial's 1 / size at which Pearson's statistic equals its degrees of freedom."""
+    """The negative binomial's 1 / size that sets Pearson's statistic to its degrees of freedom."""
 
     def excess(value: float) -> float:
         return float((squares / (means + value * means**2)).sum() - freedom)
@@ -123,7 +135,9 @@ def fit_pql(
         if non_negative and coefficients[smooth].min() < 0:
             upper, least = np.triu(root[0]), np.full(len(unit), -np.inf)
             least[smooth] = 0
-            bounded = lsq_linear(upper, upper @ (coefficients * unit), (least, np.inf), "bvls", 1e-13, max_iter=1000)
+            bounded = lsq_linear(
+                upper, upper @ (coefficients * unit), (least, np.inf), "bvls", 1e-13, max_iter=1000
+            )
             coefficients = np.maximum(bounded.x, least) / unit
         fitted, used = design @ coefficients, float((covariance * information).sum())
 
@@ -142,4 +156,6 @@ def fit_pql(
             ar, correlations = _autoregression(pearson, ar_order)
             scale = max(1.0, pearson @ pearson / freedom)
     residuals = y - x @ coefficients
-    return SmoothFit(coefficients, covariance, fitted, residuals, weight, dispersion, ar, used, converged)
+    return SmoothFit(
+        coefficients, covariance, fitted, residuals, weight, dispersion, ar, used, converged
+    )

@@ -20,7 +20,9 @@ def clopper_pearson(events: Floats, trials: Floats) -> tuple[Floats, Floats]:
 def _proportion(cases: Floats, deaths: Floats, trials: Floats, none: str) -> Estimate:
     result = Estimate(cases, deaths, ratio(deaths, trials), *clopper_pearson(deaths, trials))
     result.undefined(trials <= 0, none).undefined(deaths < 0, "Deaths to date are negative.")
-    return result.explain(deaths > trials, "Deaths exceed the denominator, so there is no interval.")
+    return result.explain(
+        deaths > trials, "Deaths exceed the denominator, so there is no interval."
+    )
 
 
 def naive(counts: Counts, columns: Ints) -> Estimate:

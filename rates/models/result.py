@@ -33,7 +33,7 @@ class Estimate:
         self._reason = np.zeros(self.rate.shape, np.int32)
 
     def explain(self, where: Any, reason: str) -> "Estimate":
-        """Record why the cells of a mask or index are not plain estimates. The first reason stays."""
+        """Record why the cells of a mask or index need care. The first reason stays."""
         code = self._reasons.setdefault(reason, len(self._reasons))
         if isinstance(where, np.ndarray):
             where = np.broadcast_to(where, self.rate.shape)
@@ -46,7 +46,9 @@ class Estimate:
             values[mask] = np.nan
         return self.explain(mask, reason)
 
-    def to_frame(self, locations: Sequence[str], dates: pd.DatetimeIndex, rows: Any) -> pd.DataFrame:
+    def to_frame(
+        self, locations: Sequence[str], dates: pd.DatetimeIndex, rows: Any
+    ) -> pd.DataFrame:
         """One row a location and date, for the locations in ``rows``."""
         names = pd.array(list(locations), dtype="str")[rows]
         frame = {"location": names.repeat(len(dates)), "date": np.tile(dates, len(names))}
@@ -67,12 +69,16 @@ def totals(counts: Counts, columns: Ints) -> tuple[Floats, Floats]:
 def require_periods(method: str, counts: Counts, column: int, least: int, why: str = "") -> None:
     if column + 1 < least:
         raise NotEstimableError(
-            f"{method} needs at least {plural(least, counts.unit)} of data{why}, and has {column + 1}."
+            f"{method} needs at least {plural(least, counts.unit)} of data{why}, and has "
+            f"{column + 1}."
         )
 
 
 def fit_each(
-    counts: Counts, columns: Ints, fit: Callable[[Counts], Mapping[str, Any]], extra: Mapping[str, Any]
+    counts: Counts,
+    columns: Ints,
+    fit: Callable[[Counts], Mapping[str, Any]],
+    extra: Mapping[str, Any],
 ) -> Estimate:
     """Fit each place on the data up to each date. ``extra`` gives the further columns' blanks."""
     cases, deaths = totals(counts, columns)

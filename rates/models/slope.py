@@ -13,7 +13,7 @@ from rates.models.result import Estimate, fit_each, require_periods, single
 
 
 def regression(counts: Counts, lead: int = 0) -> Any:
-    """statsmodels' fit of one place's deaths on its cases ``lead`` periods before, from its first case."""
+    """One place's deaths regressed on its cases ``lead`` periods before, from its first case."""
     counts = single(counts, "slope")
     cases, deaths = running_total(counts.cases[0]), running_total(counts.deaths[0])
     first = int(np.argmax(cases > 0))
@@ -54,5 +54,7 @@ def forecast_deaths(counts: Counts, periods: int = 7) -> pd.DataFrame:
     for lead in range(1, whole_number("periods", periods, 1, 365) + 1):
         ahead = regression(counts, lead).get_prediction([[1.0, np.nansum(counts.cases)]])
         date = counts.dates[-1] + pd.Timedelta(days=lead * counts.step)
-        rows.append((counts.locations[0], date, ahead.predicted_mean[0], *ahead.conf_int(obs=True)[0]))
+        rows.append(
+            (counts.locations[0], date, ahead.predicted_mean[0], *ahead.conf_int(obs=True)[0])
+        )
     return pd.DataFrame(rows, columns=["location", "date", "deaths", "low", "high"])

@@ -18,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import gammaln
 
-from rates.arrays import Floats
+from rates.arrays import Bools, Floats
 
 # All per week and on the log scale; chosen on simulated worlds other than those reported.
 SPEEDS = (0.005, 0.017, 0.04, 0.1)  # standard deviation of a change of slope
@@ -42,10 +42,17 @@ def _log_probability(deaths: Floats, expected: Floats, variance: Floats, factor:
     mean = expected * np.exp(np.minimum(variance, 2) / 2) + 1e-12
     odds = factor - 1 + mean * (variance + variance**2 / 2)
     size = mean / odds
-    return gammaln(deaths + size) - gammaln(size) + deaths * np.log(odds) - (deaths + size) * np.log1p(odds)
+    return (
+        gammaln(deaths + size)
+        - gammaln(size)
+        + deaths * np.log(odds)
+        - (deaths + size) * np.log1p(odds)
+    )
 
 
-def _poisson_update(deaths: Floats, expected: Floats, variance: Floats, doubt: Floats) -> tuple[Floats, Floats]:
+def _poisson_update(
+    deaths: Floats, expected: Floats, variance: Floats, doubt: Floats
+) -> tuple[Floats, Floats]:
     """The score and information of a count whose log mean has a normal prior (Laplace's method).
 
     ``doubt`` is the further variance of what places share. It only sets where to linearise.
@@ -63,7 +70,9 @@ class _Bank:
     """Arrays are (filter, place)."""
 
     def __init__(self, places: int) -> None:
-        speed, noise, spread = (np.array(each) for each in zip(*product(SPEEDS, NOISES, SPREADS), strict=True))
+        speed, noise, spread = (
+            np.array(each) for each in zip(*product(SPEEDS, NOISES, SPREADS), strict=True)
+        )
         self.factor, self.noise = noise[:, :1], noise[:, 1:]
         self.move = np.array([[ANCHOR_KEEPS, 0, 0], [0, WAVE_KEEPS, 1], [0, 0, SLOPE_KEEPS]])
         shocks = np.zeros((len(speed), 3, 3))
@@ -76,7 +85,9 @@ class _Bank:
         self.sensitivity = np.zeros(self.state.shape)  # of that state to the centre
         self.common = np.tile([np.log(PRIOR_RATE), 0.0], (len(speed), 1))  # centre and drift
         self.drift_variance = DRIFT_SD**2 * (1 - 1 / places)
-        self.common_covariance = np.tile(np.diag([PRIOR_SD**2, self.drift_variance]), (len(speed), 1, 1))
+        self.common_covariance = np.tile(
+            np.diag([PRIOR_SD**2, self.drift_variance]), (len(speed), 1, 1)
+        )
         self.scores = np.zeros((len(speed), places))
         self.own_information = np.zeros(self.scores.shape)
 
@@ -92,7 +103,9 @@ class _Bank:
         cross = self.covariance[:, :3] + self.covariance[:, 3:6]
         variance = cross[:, 0] + cross[:, 1] + self.noise + unseen**2
         pull = 1 + self.sensitivity[:, 0] + self.sensitivity[:, 1]
-        expected = cases * np.exp((self.common[:, :1] + self.state[:, 0] + self.state[:, 1]).clip(-30, 3))
+        expected = cases * np.exp(
+            (self.common[:, :1] + self.state[:, 0] + self.state[:, 1]).clip(-30, 3)
+        )
         doubt = pull**2 * self.common_covariance[:, :1, 0] + self.common_covariance[:, 1:, 1]
         fit = _log_probability(deaths, expected, variance + doubt, self.factor)
         self.scores = SCORE_KEEPS * self.scores + (fit - fit.max(axis=0)).clip(-5) * (cases > 0)
@@ -100,12 +113,16 @@ class _Bank:
         deaths, expected = deaths / self.factor, expected / self.factor
         score, information = _poisson_update(deaths, expected, variance, doubt)
         # A count far outside its forecast is more likely a backlog than a new rate.
-        trust = 1 / np.maximum(score**2 / (ROBUST * (information + information**2 * doubt) + 1e-300), 1)
+        trust = 1 / np.maximum(
+            score**2 / (ROBUST * (information + information**2 * doubt) + 1e-300), 1
+        )
         score, information = score * trust, information * trust
 
         design = np.stack([pull, np.ones(pull.shape)], axis=1)
         gram = (design * information[:, None]) @ design.transpose(0, 2, 1)
-        self.common_covariance = self.common_covariance @ np.linalg.inv(np.eye(2) + gram @ self.common_covariance)
+        self.common_covariance = self.common_covariance @ np.linalg.inv(
+            np.eye(2) + gram @ self.common_covariance
+        )
         change = (self.common_covariance @ (design @ score[:, :, None]))[:, :, 0].clip(-4, 4)
         score -= information * (pull * change[:, :1] + change[:, 1:])
         self.common += change
@@ -121,20 +138,28 @@ class _Bank:
         reading = np.array([1, 1 - ahead * (1 - WAVE_KEEPS), ahead])
         pull = 1 + reading @ self.sensitivity
         means = self.common[:, :1] + ahead * self.common[:, 1:] + reading @ self.state
-        variances = np.kron(reading, reading) @ self.covariance + pull**2 * self.common_covariance[:, :1, 0]
+        variances = (
+            np.kron(reading, reading) @ self.covariance + pull**2 * self.common_covariance[:, :1, 0]
+        )
         variances += self.common_covariance[:, 1:, 1]
         others = self.scores.sum(axis=1, keepdims=True) - self.scores
         scores = self.scores + others * min(1, POOL / others.shape[1])
         weights = np.exp((scores - scores.max(axis=0)).clip(-50))
         weights /= weights.sum(axis=0)
         mean = (weights * means).sum(axis=0)
-        own_part = self.own_information / (self.own_information.sum(axis=1, keepdims=True) + PRIOR_SD**-2)
+        own_part = self.own_information / (
+            self.own_information.sum(axis=1, keepdims=True) + PRIOR_SD**-2
+        )
         own = 1 - (weights * pull.clip(0, 1) * (1 - own_part)).sum(axis=0)
-        return Track(mean, (weights * (variances + (means - mean) ** 2)).sum(axis=0), own.clip(0, 1).round(12))
+        return Track(
+            mean,
+            (weights * (variances + (means - mean) ** 2)).sum(axis=0),
+            own.clip(0, 1).round(12),
+        )
 
 
-def track(deaths: Floats, cases: Floats, unseen: Floats, wanted: Floats, ahead: float) -> Track:
-    """Filter weekly evidence (place, week), and read the log rate off after the ``wanted`` weeks."""
+def track(deaths: Floats, cases: Floats, unseen: Floats, wanted: Bools, ahead: float) -> Track:
+    """Filter weekly evidence (place, week), and read the log rate after the ``wanted`` weeks."""
     bank, found = _Bank(len(deaths)), []
     for week, seen in enumerate(zip(deaths.T, cases.T, unseen.T, strict=True)):
         bank.advance()

@@ -1,4 +1,4 @@
-"""Two nested Poisson mixtures (Almohaimeed et al. 2022): cases out of people, deaths out of cases."""
+"""Nested Poisson mixtures (Almohaimeed et al. 2022): cases out of people, deaths out of cases."""
 
 from dataclasses import dataclass
 from importlib import import_module
@@ -25,7 +25,9 @@ _COLUMNS = (
 
 
 def _points(counts: Counts, solver: str, K: int | None, L: int | None) -> tuple[int, int]:
-    return check_points("-K", solver, K, 30), check_points("-L", solver, L, 4 if counts.step == 1 else 6)
+    return check_points("-K", solver, K, 30), check_points(
+        "-L", solver, L, 4 if counts.step == 1 else 6
+    )
 
 
 def _populated(counts: Counts) -> tuple[Floats, Bools]:
@@ -38,8 +40,8 @@ def _populated(counts: Counts) -> tuple[Floats, Bools]:
 
 
 def _fitted_cases(rates: Floats, cases: Floats, population: Floats, solver: str) -> Floats:
-    """A point at zero would leave a place without cases no denominator, so the exact fit has a floor:
-    half a case, or what the pooled rate expects there if that is less."""
+    """A point at zero would leave a place without cases no denominator, so the exact fit has a
+    floor: half a case, or what the pooled rate expects there if that is less."""
     if solver == "paper":
         return rates * population
     pooled = cases.sum(axis=-1, keepdims=True) / population.sum(axis=-1, keepdims=True)
@@ -47,7 +49,12 @@ def _fitted_cases(rates: Floats, cases: Floats, population: Floats, solver: str)
 
 
 def two_stage(
-    counts: Counts, columns: Ints, lag: int = 0, solver: str = "paper", K: int | None = None, L: int | None = None
+    counts: Counts,
+    columns: Ints,
+    lag: int = 0,
+    solver: str = "paper",
+    K: int | None = None,
+    L: int | None = None,
 ) -> Estimate:
     """Fit each period on its own. No report counts as zero, as in the papers."""
     case_points, death_points = _points(counts, solver, K, L)
@@ -56,7 +63,7 @@ def two_stage(
     names = ["rate", "low", "high", *_COLUMNS, "converged"]
     names += ["case_gradient", "death_gradient"] if solver == "exact" else []
     out = {name: np.full(cases.shape, np.nan) for name in names}
-    has_cases, has_deaths = (cases[known] > 0).any(axis=0), (deaths[known] > 0).any(axis=0)
+    has_cases, has_deaths = np.array([(each[known] > 0).any(axis=0) for each in (cases, deaths)])
 
     def store(periods: Ints, **values: Floats | Ints | Bools) -> None:
         for name in values.keys() & out.keys():
@@ -67,7 +74,9 @@ def two_stage(
         people = np.tile(population[known], (len(periods), 1))
         fits = solve(y, people, solver, case_points, CASE_SPREAD)
         fitted = _fitted_cases(posterior(fits, y, people, solver, False).rates, y, people, solver)
-        store(periods, fitted_cases=fitted, case_disparity=fits.disparity, case_gradient=fits.gradient)
+        store(
+            periods, fitted_cases=fitted, case_disparity=fits.disparity, case_gradient=fits.gradient
+        )
         if not (dead := has_deaths[periods]).any():
             return
         y, d, fitted, converged = y[dead], d[dead], fitted[dead], fits.converged[dead]
@@ -83,11 +92,17 @@ def two_stage(
         import_module("rates.models.npmle")  # before the threads start
     periods = np.flatnonzero(has_cases)
     size = max(_BLOCK_CELLS[solver] // known.sum(), 1 if solver == "exact" else 16)
-    parallel_map(fit_block, [periods[at : at + size] for at in range(0, len(periods), size)], "Fitting")
+    parallel_map(
+        fit_block, [periods[at : at + size] for at in range(0, len(periods), size)], "Fitting"
+    )
 
     if (stuck := (out.pop("converged") == 0).any(axis=0)).any():
         dates = some(counts.dates[columns[stuck]].strftime("%Y-%m-%d"))
-        warn(f"The fit stopped at its limit of iterations for {plural(stuck.sum(), counts.unit)}: {dates}.", ConvergenceWarning)
+        warn(
+            f"The fit stopped at its limit of iterations for {plural(stuck.sum(), counts.unit)}: "
+            f"{dates}.",
+            ConvergenceWarning,
+        )
     out["population"], out["raw_rate"] = population[:, None], ratio(deaths, cases)
     result = Estimate(cases, deaths, out.pop("rate"), out.pop("low"), out.pop("high"), out)
     result.undefined(~known[:, None], "The population is missing or zero.")
@@ -130,10 +145,14 @@ def fit_two_stage(
     K, L = _points(counts, solver, K, L) if solver == "paper" else (K, L)
     population, known = _populated(counts)
     column = counts.column(date)
-    cases, deaths = (each[known, 0] for each in lagged(counts, np.array([column]), lag, "two-stage"))
+    cases, deaths = (
+        each[known, 0] for each in lagged(counts, np.array([column]), lag, "two-stage")
+    )
     if not cases.any() or not deaths.any():
         raise NotEstimableError(_NO_DEATHS if cases.any() else _NO_CASES)
     upper = fit_mixture(cases, population[known], K, CASE_SPREAD, solver)
     fitted = _fitted_cases(upper.rates, cases, population[known], solver)
     lower = fit_mixture(deaths, fitted, L, DEATH_SPREAD, solver)
-    return TwoStageFit(counts.dates[column], tuple(np.array(counts.locations, object)[known]), upper, lower, fitted)
+    return TwoStageFit(
+        counts.dates[column], tuple(np.array(counts.locations, object)[known]), upper, lower, fitted
+    )

@@ -29,8 +29,12 @@ def countries() -> list[Country]:
     found = []
     for feature in json.loads(download("natural-earth")[0].read_text("utf-8"))["features"]:
         about, shape = feature["properties"], feature["geometry"]
-        polygons = shape["coordinates"] if shape["type"] == "MultiPolygon" else [shape["coordinates"]]
-        code = {"KOS": "OWID_KOS", "SOL": "SOM", "CYN": "CYP"}.get(about["ADM0_A3"], about["ISO_A3_EH"])
+        polygons = (
+            shape["coordinates"] if shape["type"] == "MultiPolygon" else [shape["coordinates"]]
+        )
+        code = {"KOS": "OWID_KOS", "SOL": "SOM", "CYN": "CYP"}.get(
+            about["ADM0_A3"], about["ISO_A3_EH"]
+        )
         if code != "ATA":
             label = project([about["LABEL_X"], about["LABEL_Y"]])
             found.append(Country(code, [project(polygon[0]) for polygon in polygons], label))
@@ -38,7 +42,7 @@ def countries() -> list[Country]:
 
 
 def draw(axes: Axes, colours: Mapping[str, Any], dot_below: float) -> dict[str, Floats]:
-    """Colour countries by code, with a dot for one too small to see. Gives where their labels go."""
+    """Colour countries by code, with a dot for one too small to see. Gives the labels' places."""
 
     def size(country: Country) -> float:
         return max(float(np.ptp(ring, axis=0).prod()) for ring in country.rings)
@@ -46,11 +50,20 @@ def draw(axes: Axes, colours: Mapping[str, Any], dot_below: float) -> dict[str, 
     labels: dict[str, Floats] = {}
     for country in sorted(countries(), key=size, reverse=True):  # so that enclaves lie on top
         colour = colours.get(country.code, "#e3e5e8")
-        axes.add_collection(PolyCollection(country.rings, facecolors=colour, edgecolors="white", linewidths=0.2))
+        axes.add_collection(
+            PolyCollection(country.rings, facecolors=colour, edgecolors="white", linewidths=0.2)
+        )
         if country.code in colours and country.code not in labels:
             labels[country.code] = country.label
             if size(country) < dot_below:
-                axes.plot(*country.label, "o", color=colour, markersize=3.5, markeredgecolor="#555", markeredgewidth=0.3)
+                axes.plot(
+                    *country.label,
+                    "o",
+                    color=colour,
+                    markersize=3.5,
+                    markeredgecolor="#555",
+                    markeredgewidth=0.3,
+                )
     axes.autoscale_view()
     axes.set_aspect("equal")
     axes.set_axis_off()

@@ -44,7 +44,10 @@ class Inline:
 
 def _figure_block(name: str, folder: str, caption: str, alt: str) -> str:
     """``alt`` is our own text, never the user's."""
-    return f'::: {{#fig-{name}}}\n![](/{folder}/{name}.png){{fig-alt="{alt}" width="100%"}}\n\n{escape(caption)}\n:::'
+    return (
+        "::: "
+        f'{{#fig-{name}}}\n![](/{folder}/{name}.png){{fig-alt="{alt}" width="100%"}}\n\n{escape(caption)}\n:::'
+    )
 
 
 def _callout(title: str, text: str) -> str:
@@ -67,7 +70,7 @@ class Page:
         return Inline(printed_numbers().set_index("id").printed[key])
 
     def show(self, prefix: str) -> None:
-        """Print the block with this id, or in order all blocks whose ids begin with it and a dash."""
+        """Print the block with this id, or all blocks whose ids begin with it and a dash."""
         found = [text for key, text in self._blocks.items() if f"{key}-".startswith(f"{prefix}-")]
         if not found and self._facts["ready"] and prefix != "missing":
             raise KeyError(f"The chapter computes no table or figure {prefix!r}.")
@@ -80,7 +83,10 @@ class Page:
         self._blocks[key] = self._blocks.get(key, "") + "\n\n" + text
 
     def table(self, name: str, table: pd.DataFrame, caption: str, key: str = "") -> None:
-        self.markdown(key or f"tbl-{name}", f"::: {{#tbl-{name}}}\n{pipe_table(table)}\n\n{escape(caption)}\n:::")
+        self.markdown(
+            key or f"tbl-{name}",
+            f"::: {{#tbl-{name}}}\n{pipe_table(table)}\n\n{escape(caption)}\n:::",
+        )
 
     def figure(self, name: str, figure: Figure, caption: str, alt: str, key: str = "") -> None:
         """The PNG carries its caption, so that it can be shown when its data are missing."""
@@ -102,10 +108,20 @@ class Page:
             with Image.open(path) as image:
                 about: dict[Any, Any] = image.info
             if about.get("Chapter") == self.name:
-                caption = f"Stored figure, made earlier under the papers’ settings. {about['Title']}"
-                stored.append((about["Order"], _figure_block(path.stem, "figures", caption, about["Description"])))
+                caption = (
+                    f"Stored figure, made earlier under the papers’ settings. {about['Title']}"
+                )
+                stored.append(
+                    (
+                        about["Order"],
+                        _figure_block(path.stem, "figures", caption, about["Description"]),
+                    )
+                )
         more = " What follows is stored, and was not computed in this run." if stored else ""
-        for text in (_callout("A source is missing", f"{error}{more}"), *(block for _, block in sorted(stored))):
+        for text in (
+            _callout("A source is missing", f"{error}{more}"),
+            *(block for _, block in sorted(stored)),
+        ):
             self.markdown(key, text)
 
 
@@ -114,7 +130,10 @@ def open_page(name: str) -> Page:
     """Compute a chapter, with the function ``build`` of its module in ``chapters``."""
     settings = load_settings()
     if os.environ.get("QUARTO_PROFILE") == ("papers" if settings.data else "data"):
-        raise RatesError("The setting `data` and `quarto render --profile data` go together: use both or neither.")
+        raise RatesError(
+            "The setting `data` and `quarto render --profile data` go together: use both or "
+            "neither."
+        )
     page = Page(name, settings)
     with figure_style(), warnings.catch_warnings(action="ignore", category=RatesWarning):
         try:

@@ -1,13 +1,29 @@
 """Plots that several chapters share."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from rates.report.style import BLUE, GREEN, GREY, INK, ORANGE, PINK, RED, SKY, date_axis, legend_below, number_axis, panels, rate_axis, short
+from rates.report.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    PINK,
+    RED,
+    SKY,
+    date_axis,
+    legend_below,
+    number_axis,
+    panels,
+    rate_axis,
+    short,
+)
 
 COLOURS = {
     "realtime": BLUE, "two-stage": RED, "naive": GREY, "crude": GREY, "resolved": ORANGE,
@@ -16,7 +32,9 @@ COLOURS = {
 LOWEST_RATE = 1e-5  # log axes stop here
 
 
-def counts_panel(axes: Axes, dates: pd.Series, counts: pd.Series, title: str, colour: str = GREY) -> None:
+def counts_panel(
+    axes: Axes, dates: pd.Series, counts: pd.Series, title: str, colour: str = GREY
+) -> None:
     axes.fill_between(dates, counts, step="mid", color=colour, linewidth=0.4)
     axes.set_title(title)
     axes.set_ylim(0, max(counts.max(), 1) * 1.05)
@@ -25,12 +43,16 @@ def counts_panel(axes: Axes, dates: pd.Series, counts: pd.Series, title: str, co
     date_axis(axes)
 
 
-def line(axes: Axes, table: pd.DataFrame, label: str, colour: str, band: bool = False, **style: object) -> None:
+def line(
+    axes: Axes, table: pd.DataFrame, label: str, colour: str, band: bool = False, **style: Any
+) -> None:
     """An estimate over time, from a table with the dates as a column or as its index."""
     dates = table.date if "date" in table else table.index
     if band:
         axes.fill_between(dates, table.low, table.high, color=colour, alpha=0.2, linewidth=0)
-    axes.plot(dates, table.rate, color=colour, label=label, marker="o" if len(table) < 4 else "", **style)  # type: ignore[arg-type]
+    axes.plot(
+        dates, table.rate, color=colour, label=label, marker="o" if len(table) < 4 else "", **style
+    )
     date_axis(axes)
 
 
@@ -56,10 +78,24 @@ def ranking(table: pd.DataFrame, raw: pd.Series | None = None) -> Figure:
     table = table.dropna(subset="rate").sort_values("rate")
     figure, (axes,) = panels(height=1 + 0.165 * max(len(table), 3))
     rows = np.arange(len(table))
-    axes.hlines(rows, table.low.clip(lower=LOWEST_RATE / 10), table.high, color=BLUE, alpha=0.45, linewidth=2.2)
+    axes.hlines(
+        rows,
+        table.low.clip(lower=LOWEST_RATE / 10),
+        table.high,
+        color=BLUE,
+        alpha=0.45,
+        linewidth=2.2,
+    )
     axes.plot(table.rate, rows, "o", color=BLUE, markersize=4, label="Estimate and 95% interval")
     if raw is not None:
-        axes.plot(raw[table.index].where(lambda r: r > 0), rows, "x", color=RED, markersize=4, label="Raw rate, where above zero")
+        axes.plot(
+            raw[table.index].where(lambda r: r > 0),
+            rows,
+            "x",
+            color=RED,
+            markersize=4,
+            label="Raw rate, where above zero",
+        )
     axes.set_yticks(rows, [short(name) for name in table.location])
     axes.set_ylim(-0.8, len(table) - 0.2)
     log_rates(axes, which="x")
@@ -67,10 +103,12 @@ def ranking(table: pd.DataFrame, raw: pd.Series | None = None) -> Figure:
     return figure
 
 
-def small_multiples(titles: list[str], columns: int, row_height: float = 1.9, **options: object) -> tuple[Figure, Mapping[str, Axes]]:
+def small_multiples(
+    titles: list[str], columns: int, row_height: float = 1.9, **options: Any
+) -> tuple[Figure, Mapping[str, Axes]]:
     columns = min(columns, len(titles))
     rows = -(-len(titles) // columns)
-    figure, grid = panels(rows, columns, max(3.0, 0.4 + rows * row_height), **options)  # type: ignore[arg-type]
+    figure, grid = panels(rows, columns, max(3.0, 0.4 + rows * row_height), **options)
     for axes in grid[len(titles) :]:
         axes.remove()
     for axes, title in zip(grid, titles, strict=False):

@@ -8,7 +8,9 @@ SETTINGS = Path("analysis/settings.yml")
 
 
 def is_project(folder: Path) -> bool:
-    return all((folder / name).is_file() for name in ("_quarto.yml", SETTINGS, "analysis/printed.csv"))
+    return all(
+        (folder / name).is_file() for name in ("_quarto.yml", SETTINGS, "analysis/printed.csv")
+    )
 
 
 def project_folder() -> Path:

@@ -78,9 +78,14 @@ def load_settings(overrides: dict[str, Any] | None = None) -> Settings:
     places = given.pop("locations", ())
     places = places if isinstance(places, list | tuple) else [places]
     if not all(isinstance(place, str) for place in places):
-        raise RatesError("A location is not text. In the settings, put quotes around names such as NO or 01.")
+        raise RatesError(
+            "A location is not text. In the settings, put quotes around names such as NO or 01."
+        )
     if len(places) > MAX_PLACES:
-        raise RatesError(f"A report shows at most {MAX_PLACES} locations one by one. Use `rates estimate` for more.")
+        raise RatesError(
+            f"A report shows at most {MAX_PLACES} locations one by one. Use `rates estimate` for "
+            "more."
+        )
     settings = Settings(**given, locations=tuple(places), reading=reading)
     whole_number("--lag", settings.lag, 0, 365)
     delay_weights(settings.delay)

@@ -46,9 +46,18 @@ def bic_curves(weekly: bool) -> pd.DataFrame:
         column = counts.column(date)
         fitted = fit_two_stage(counts, date).fitted_cases
         for k in range(5, 61, 5):
-            rows.append((date, "K", k, fit_mixture(counts.cases[:, column], counts.population, k, CASE_SPREAD).bic))
+            rows.append(
+                (
+                    date,
+                    "K",
+                    k,
+                    fit_mixture(counts.cases[:, column], counts.population, k, CASE_SPREAD).bic,
+                )
+            )
         for k in range(1, 16):
-            rows.append((date, "L", k, fit_mixture(counts.deaths[:, column], fitted, k, DEATH_SPREAD).bic))
+            rows.append(
+                (date, "L", k, fit_mixture(counts.deaths[:, column], fitted, k, DEATH_SPREAD).bic)
+            )
     table = pd.DataFrame(rows, columns=["date", "stage", "points", "bic"])
     return table.assign(excess=table.bic - table.groupby(["date", "stage"]).bic.transform("min"))
 
@@ -72,7 +81,9 @@ def snapshot(date: str, lag: int) -> pd.DataFrame:
 
 @once
 def daily_series(start: str, end: str, lag: int, places: tuple[str, ...]) -> pd.DataFrame:
-    return estimate(source("jhu-2022"), "two-stage", start=start, end=end, lag=lag, locations=places)
+    return estimate(
+        source("jhu-2022"), "two-stage", start=start, end=end, lag=lag, locations=places
+    )
 
 
 @once
@@ -104,7 +115,9 @@ def missouri() -> Counts:
 
 
 def outbreak(place: str) -> Counts:
-    return {"Hong Kong": sars, "Missouri": missouri}.get(place, lambda: source("china-2020").select(place))()
+    return {"Hong Kong": sars, "Missouri": missouri}.get(
+        place, lambda: source("china-2020").select(place)
+    )()
 
 
 @once
@@ -122,7 +135,7 @@ def rolling(place: str, method: str) -> pd.DataFrame:
     if (place, method) == ("Missouri", "distributed-lag"):  # slow on 453 days, so once a week
         table = pd.concat(estimate(counts, method, date=date) for date in dates[:13:-7][::-1])
     else:
-        table = estimate(counts, method, start=dates[0], **options)  # type: ignore[arg-type]
+        table = estimate(counts, method, start=dates[0], **options)
     return table.assign(day=(table.date - counts.dates[0]).dt.days + 1).set_index("date")
 
 
@@ -132,7 +145,7 @@ def final_rate(place: str) -> float:
 
 
 def settles(place: str, method: str) -> tuple[float, float]:
-    """The first day on which the estimate is near the final rate, and the day from which it stays."""
+    """The first day with an estimate near the final rate, and the day from which it stays."""
     table = rolling(place, method)
     near = (table.rate / final_rate(place) - 1).abs() <= NEAR
     stays = near[::-1].cummin()[::-1]

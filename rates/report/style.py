@@ -14,9 +14,22 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
-BLUE, RED, GREEN, ORANGE, PINK, SKY = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9"
+BLUE, RED, GREEN, ORANGE, PINK, SKY = (
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#E69F00",
+    "#CC79A7",
+    "#56B4E9",
+)
 GREY, INK = "#8a8f98", "#22262b"
-_WIDER_FONTS = ("Noto Sans CJK JP", "Noto Sans", "Arial Unicode MS", "Microsoft YaHei", "PingFang SC")
+_WIDER_FONTS = (
+    "Noto Sans CJK JP",
+    "Noto Sans",
+    "Arial Unicode MS",
+    "Microsoft YaHei",
+    "PingFang SC",
+)
 
 
 @contextmanager
@@ -45,7 +58,9 @@ def figure_style() -> Iterator[None]:
         yield
 
 
-def panels(rows: int = 1, columns: int = 1, height: float = 3.2, **options: Any) -> tuple[Figure, list[Axes]]:
+def panels(
+    rows: int = 1, columns: int = 1, height: float = 3.2, **options: Any
+) -> tuple[Figure, list[Axes]]:
     figure = Figure((7, height), layout="constrained")
     FigureCanvasAgg(figure)
     return figure, list(figure.subplots(rows, columns, squeeze=False, **options).ravel())
@@ -65,18 +80,24 @@ def date_axis(axes: Axes, most: int = 7) -> None:
     axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
 
 
-def number_axis(axes: Axes, label: str = "", which: str = "y", log: bool = False, per_cent: bool = False) -> None:
+def number_axis(
+    axes: Axes, label: str = "", which: str = "y", log: bool = False, per_cent: bool = False
+) -> None:
     """Plain numbers on the ticks. Call it after plotting."""
     axis = getattr(axes, f"{which}axis")
     if log and np.isfinite(axis.get_minpos()) and axis.get_minpos() < 1e300:
         getattr(axes, f"set_{which}scale")("log")
         low, high = axis.get_view_interval()
         steps = (1,) if high / low > 150 else (1, 2, 5) if high / low > 4 else tuple(range(1, 10))
-        axis.set_major_locator(ticker.LogLocator(subs=steps, numticks=9 if which == "y" or len(steps) > 1 else 6))
+        axis.set_major_locator(
+            ticker.LogLocator(subs=steps, numticks=9 if which == "y" or len(steps) > 1 else 6)
+        )
         axis.set_minor_locator(ticker.NullLocator())
 
     def text(value: float, _: int) -> str:
-        digits = np.format_float_positional(value * (100 if per_cent else 1), 6, fractional=False, trim="-")
+        digits = np.format_float_positional(
+            value * (100 if per_cent else 1), 6, fractional=False, trim="-"
+        )
         plain = f"{float(digits):,.0f}" if abs(float(digits)) >= 1000 else digits
         return plain.replace("-", "−") + "%" * per_cent
 
@@ -84,5 +105,7 @@ def number_axis(axes: Axes, label: str = "", which: str = "y", log: bool = False
     axis.set_label_text(label)
 
 
-def rate_axis(axes: Axes, label: str = "Deaths per case", which: str = "y", log: bool = False) -> None:
+def rate_axis(
+    axes: Axes, label: str = "Deaths per case", which: str = "y", log: bool = False
+) -> None:
     number_axis(axes, label, which, log, per_cent=True)

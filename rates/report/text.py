@@ -47,7 +47,12 @@ def listing(items: Iterable[object]) -> str:
 def pipe_table(table: pd.DataFrame) -> str:
     """Columns of numbers are set to the right."""
     cells = table.astype(str)
-    numeric = [cells.iloc[:, at].str.fullmatch(r"[-−–<>]?[\d,.%]*( to [-−<\d,.%]+)?|NaN|never").all() for at in range(cells.shape[1])]
+    numeric = [
+        cells.iloc[:, at].str.fullmatch(r"[-−–<>]?[\d,.%]*( to [-−<\d,.%]+)?|NaN|never").all()
+        for at in range(cells.shape[1])
+    ]
     rule = "|" + "|".join("--:" if right else ":--" for right in numeric) + "|"
-    head, *body = ("| " + " | ".join(map(escape, row)) + " |" for row in [cells.columns, *cells.to_numpy()])
+    head, *body = (
+        "| " + " | ".join(map(escape, row)) + " |" for row in [cells.columns, *cells.to_numpy()]
+    )
     return "\n".join([head, rule, *body])

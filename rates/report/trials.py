@@ -33,7 +33,10 @@ def wrong_delays() -> pd.DataFrame:
     tables = []
     for mean in (7, 14, 21):
         delay = f"gamma:{mean},8"
-        entries = {"realtime": ours(world.counts, delay), "ratio": (window_ratio(world.counts, 28, delay),)}
+        entries = {
+            "realtime": ours(world.counts, delay),
+            "ratio": (window_ratio(world.counts, 28, delay),),
+        }
         tables.append(score(world, entries).assign(mean=mean))
     return pd.concat(tables).set_index(["estimator", "places", "mean"]).sort_index()
 

@@ -29,7 +29,12 @@ def _best_points(weekly: bool) -> Values:
 def _lags() -> Values:
     table = studies.lag_studies()
     countries = table.region.str.split(",").str[0].nunique()
-    return {"mean": table.lag.mean(), "median": table.lag.median(), "studies": len(table), "countries": countries}
+    return {
+        "mean": table.lag.mean(),
+        "median": table.lag.median(),
+        "studies": len(table),
+        "countries": countries,
+    }
 
 
 def _daily() -> Values:
@@ -137,7 +142,8 @@ def _china() -> Values:
     return {
         "hubei-low": hubei.min(),
         "hubei-high": hubei.max(),
-        "hubei-fold": studies.rolling("Hubei", "resolved").rate["2020-02-05"] / studies.final_rate("Hubei"),
+        "hubei-fold": studies.rolling("Hubei", "resolved").rate["2020-02-05"]
+        / studies.final_rate("Hubei"),
         "rest-low": rest.min(),
         "rest-high": rest.max(),
         "simple-low": simple.min(),

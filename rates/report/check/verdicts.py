@@ -31,13 +31,19 @@ def judge(printed: str, tolerance: float, value: Any) -> tuple[str, str]:
         days = abs((value - pd.Timestamp(printed)).days)
         return f"{value:%Y-%m-%d}", VERDICTS[(days > tolerance) + (days > CLOSE_DAYS)]
     if printed == "NaN" or pd.isna(value):
-        return "NaN" if pd.isna(value) else f"{value:.7f}", "exact" if printed == "NaN" and pd.isna(value) else "differs"
+        return "NaN" if pd.isna(value) else f"{value:.7f}", "exact" if printed == "NaN" and pd.isna(
+            value
+        ) else "differs"
     number, unit = printed.strip("<>% "), "%" * printed.endswith("%")
     target, ours = float(number), float(value) * (100 if unit else 1)
     bounds = {"<": ours < target, ">": ours > target}
     exact = bounds.get(printed[0], abs(ours - target) <= tolerance * (1 + 1e-9))
-    verdict = "exact" if exact else "close" if abs(ours - target) <= CLOSE * abs(target) else "differs"
-    decimals = len(number.partition(".")[2]) + (ours % 1 > 0) * (2 if printed[0] in bounds else not exact)
+    verdict = (
+        "exact" if exact else "close" if abs(ours - target) <= CLOSE * abs(target) else "differs"
+    )
+    decimals = len(number.partition(".")[2]) + (ours % 1 > 0) * (
+        2 if printed[0] in bounds else not exact
+    )
     return f"{ours:.{decimals}f}{unit}", verdict
 
 
@@ -67,11 +73,25 @@ def verify() -> pd.DataFrame:
             except MissingSourceError as error:
                 values[group] = f"{str(error).partition(':')[0]}."
     found = pd.DataFrame(_row(row, values[row.id.partition("/")[0]]) for row in table.itertuples())
-    columns = ["id", "paper", "place", "result", "printed", "ours", "tolerance", "verdict", "reason", "failed"]
+    columns = [
+        "id",
+        "paper",
+        "place",
+        "result",
+        "printed",
+        "ours",
+        "tolerance",
+        "verdict",
+        "reason",
+        "failed",
+    ]
     return table.assign(**found)[columns]
 
 
 def totals_sentence(table: pd.DataFrame) -> str:
     exact, close, differ, unchecked = (int(np.sum(table.verdict == each)) for each in VERDICTS)
     rest = f", and {unchecked} were not checked, for lack of data" if unchecked else ""
-    return f"Of {len(table)} printed numbers, {exact} are exact, {close} are close{',' if rest else ' and'} {differ} differ{rest}."
+    return (
+        f"Of {len(table)} printed numbers, {exact} are exact, {close} are "
+        f"close{',' if rest else ' and'} {differ} differ{rest}."
+    )
