@@ -1,12 +1,13 @@
-"""Array work on several cores. NumPy releases the interpreter's lock, so threads suffice."""
+"""Work on several cores: threads for large arrays, and processes for many small steps."""
 
+import multiprocessing
 import os
 import sys
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
 from functools import cache
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from threadpoolctl import ThreadpoolController
 
@@ -35,3 +36,16 @@ def cores() -> int:
 def parallel_map(work: Callable[[T], R], items: Sequence[T], label: str) -> list[R]:
     with one_blas_thread(), ThreadPoolExecutor(cores()) as pool:
         return list(progress(pool.map(work, items), label, len(items)))
+
+
+def in_process(work: Callable[..., R], *arguments: Any) -> R:
+    """Run work that holds the interpreter's lock in a helper process, and wait for it.
+
+    Unlike multiprocessing, loky does not run the user's script again in the helper.
+    """
+    if cores() == 1 or multiprocessing.current_process().daemon:
+        return work(*arguments)
+    from loky import get_reusable_executor
+
+    one_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+    return get_reusable_executor(cores(), env=one_thread).submit(work, *arguments).result()

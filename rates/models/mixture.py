@@ -26,7 +26,7 @@ def solve(counts: Floats, exposure: Floats, solver: str, k: int, spread: float) 
     if solver == "paper":
         fits = fit_em(counts, exposure, k, spread)
     else:
-        from rates.models.npmle import fit_npmle
+        from rates.models.npmle import fit_npmle  # SciPy's optimisers are slow to import
 
         fits = fit_npmle(counts, exposure)
     order = np.argsort(np.where(fits.masses > 1e-298, fits.points, np.inf), axis=1)

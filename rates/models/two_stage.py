@@ -1,7 +1,7 @@
 """Nested Poisson mixtures (Almohaimeed et al. 2022): cases out of people, deaths out of cases."""
 
 from dataclasses import dataclass
-from importlib import import_module
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -13,10 +13,11 @@ from rates.models.mixture import MixtureFit, check_points, fit_mixture, posterio
 from rates.models.mixture_interval import interval
 from rates.models.ratios import BEFORE_DATA, lagged
 from rates.models.result import Estimate
-from rates.parallel import parallel_map
+from rates.parallel import in_process, parallel_map
 
 CASE_SPREAD, DEATH_SPREAD = 0.4, 0.5
 _BLOCK_CELLS = {"paper": 21_000, "exact": 4_000}
+_WORTH_PROCESSES = 15_000  # cells of exact fits that repay starting them
 _NO_CASES, _NO_DEATHS = "The period has no cases anywhere.", "The period has no deaths anywhere."
 _COLUMNS = (
     "population", "fitted_cases", "fitted_deaths", "raw_rate", "cluster", "cluster_probability",
@@ -72,7 +73,7 @@ def two_stage(
     def fit_block(periods: Ints) -> None:
         y, d = (np.ascontiguousarray(each[np.ix_(known, periods)].T) for each in (cases, deaths))
         people = np.tile(population[known], (len(periods), 1))
-        fits = solve(y, people, solver, case_points, CASE_SPREAD)
+        fits = run(y, people, solver, case_points, CASE_SPREAD)
         fitted = _fitted_cases(posterior(fits, y, people, solver, False).rates, y, people, solver)
         store(
             periods, fitted_cases=fitted, case_disparity=fits.disparity, case_gradient=fits.gradient
@@ -80,7 +81,7 @@ def two_stage(
         if not (dead := has_deaths[periods]).any():
             return
         y, d, fitted, converged = y[dead], d[dead], fitted[dead], fits.converged[dead]
-        fits = solve(d, fitted, solver, death_points, DEATH_SPREAD)
+        fits = run(d, fitted, solver, death_points, DEATH_SPREAD)
         rate, cluster, probability = posterior(fits, d, fitted, solver)
         low, high = interval(fits, d, np.where(y > 0, y, fitted), rate)
         store(periods[dead], rate=rate, low=low, high=high, fitted_deaths=rate * fitted)
@@ -88,9 +89,9 @@ def two_stage(
         store(periods[dead], death_disparity=fits.disparity, death_gradient=fits.gradient)
         store(periods[dead], converged=converged & fits.converged)
 
-    if solver == "exact":
-        import_module("rates.models.npmle")  # before the threads start
     periods = np.flatnonzero(has_cases)
+    long = solver == "exact" and len(periods) * known.sum() > _WORTH_PROCESSES
+    run = partial(in_process, solve) if long else solve
     size = max(_BLOCK_CELLS[solver] // known.sum(), 1 if solver == "exact" else 16)
     parallel_map(
         fit_block, [periods[at : at + size] for at in range(0, len(periods), size)], "Fitting"
