@@ -1,0 +1,47 @@
+# `quarto render` builds the book on the papers. Its settings are in analysis/settings.yml, and
+# its chapters in _quarto-papers.yml. `rates report` reads the same files.
+project:
+  type: book
+  output-dir: _book
+  execute-dir: project
+
+profile:
+  group:
+    - [papers, data]
+
+book:
+  title: How deadly is it now?
+  author: The rates project
+  output-file: report
+
+bibliography: analysis/references.bib
+link-citations: true
+jupyter: python3
+
+execute:
+  echo: false
+  output: asis
+  daemon: false
+
+filters:
+  - at: pre-ast
+    path: analysis/style/shared.lua
+
+format:
+  html:
+    html-math-method: mathml
+    theme: default
+    css: analysis/style/shared.css
+    include-in-header:
+      text: <meta name="application-name" content="rates report">
+    tbl-colwidths: false
+  typst:
+    citeproc: true
+    papersize: a4
+    margin: {x: 22mm, y: 25mm}
+    fontsize: 10.5pt
+    lof: false
+    lot: false
+    toc-depth: 1
+    tbl-colwidths: false
+    include-before-body: analysis/style/shared.typ

@@ -7,7 +7,10 @@ and places tables and figures with ``page.show("id")``.
 import io
 import os
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +21,7 @@ from PIL import Image
 from rates.atomic import write_bytes
 from rates.errors import MissingSourceError, RatesError, RatesWarning
 from rates.output import as_csv
+from rates.parallel import one_blas_thread
 from rates.report.check.verdicts import printed_numbers
 from rates.report.memo import once
 from rates.report.settings import Settings, load_settings
@@ -28,8 +32,9 @@ from rates.report.text import escape, number, pipe_table
 class Inline:
     """A value in running text."""
 
-    def __init__(self, value: object) -> None:
-        self.text = escape(number(value) if type(value) is int else value)
+    def __init__(self, value: Any) -> None:
+        whole = isinstance(value, Integral) and not isinstance(value, bool)
+        self.text = escape(number(float(value)) if whole else value)
         self.true = bool(value)
 
     def __bool__(self) -> bool:
@@ -44,24 +49,26 @@ class Inline:
 
 def _figure_block(name: str, folder: str, caption: str, alt: str) -> str:
     """``alt`` is our own text, never the user's."""
-    return (
-        "::: "
-        f'{{#fig-{name}}}\n![](/{folder}/{name}.png){{fig-alt="{alt}" width="100%"}}\n\n{escape(caption)}\n:::'
-    )
+    image = f'![](/{folder}/{name}.png){{fig-alt="{alt}" width="100%"}}'
+    return f"::: {{#fig-{name}}}\n{image}\n\n{escape(caption)}\n:::"
 
 
-def _callout(title: str, text: str) -> str:
-    return f'::: {{.callout-warning title="{title}"}}\n{escape(text)}\n:::'
+def _callout(text: str) -> str:
+    return f'::: {{.callout-warning title="A source is missing"}}\n{escape(text)}\n:::'
 
 
 class Page:
+    """Asking for a fact that was not stated is an error, unless the page is not ``whole``: if a
+    source is missing, or the text serves other settings too, such a fact is False."""
+
     def __init__(self, name: str, settings: Settings) -> None:
         self.name, self.settings = name, settings
         self._facts: dict[str, object] = {"ready": True, "papers": settings.papers}
-        self._blocks: dict[str, str] = {}
+        self._blocks: list[tuple[str, str]] = []
+        self.whole = True
 
     def __getattr__(self, fact: str) -> Inline:
-        if fact.startswith("_") or (fact not in self._facts and self._facts["ready"]):
+        if fact.startswith("_") or (fact not in self._facts and self.whole):
             raise AttributeError(f"The chapter computes no fact {fact!r}.")
         return Inline(self._facts.get(fact, False))
 
@@ -71,22 +78,23 @@ class Page:
 
     def show(self, prefix: str) -> None:
         """Print the block with this id, or all blocks whose ids begin with it and a dash."""
-        found = [text for key, text in self._blocks.items() if f"{key}-".startswith(f"{prefix}-")]
-        if not found and self._facts["ready"] and prefix != "missing":
+        found = [text for key, text in self._blocks if f"{key}-".startswith(f"{prefix}-")]
+        if not found and self.whole and prefix != "missing":
             raise KeyError(f"The chapter computes no table or figure {prefix!r}.")
         print("\n\n" + "\n\n".join(found) + "\n\n")
 
     def state(self, **facts: object) -> None:
         self._facts |= facts
 
-    def markdown(self, key: str, text: str) -> None:
-        self._blocks[key] = self._blocks.get(key, "") + "\n\n" + text
+    def markdown(self, key: str, text: str = "") -> None:
+        self._blocks.append((key, text))
 
-    def table(self, name: str, table: pd.DataFrame, caption: str, key: str = "") -> None:
-        self.markdown(
-            key or f"tbl-{name}",
-            f"::: {{#tbl-{name}}}\n{pipe_table(table)}\n\n{escape(caption)}\n:::",
-        )
+    def table(
+        self, name: str, table: pd.DataFrame, caption: str, key: str = "", markup: str = ""
+    ) -> None:
+        """``markup`` names a column of our own Markdown. All other cells stay text."""
+        block = f"::: {{#tbl-{name}}}\n{pipe_table(table, markup)}\n\n{escape(caption)}\n:::"
+        self.markdown(key or f"tbl-{name}", block)
 
     def figure(self, name: str, figure: Figure, caption: str, alt: str, key: str = "") -> None:
         """The PNG carries its caption, so that it can be shown when its data are missing."""
@@ -101,28 +109,30 @@ class Page:
         link = f"[Download {escape(label)} as CSV](/generated/{name}.csv)"
         self.markdown(f"csv-{name}", f'::: {{.content-visible when-format="html"}}\n{link}\n:::')
 
-    def stand_in(self, key: str, error: MissingSourceError, pattern: str = "*") -> None:
-        """Say which source is missing, and show the stored figures of this chapter that match."""
-        stored = []
+    @contextmanager
+    def part(self, key: str, figures: str = "") -> Iterator[None]:
+        """A part that the chapter can do without. If its source is missing, the block ``key``
+        says so, and shows the stored figures of this chapter that match ``figures``."""
+        try:
+            yield
+        except MissingSourceError as error:
+            if self.settings.data:
+                raise
+            self.whole = False
+            stored = self._stored(figures) if figures else []
+            more = " What follows is stored, and was not computed in this run." * bool(stored)
+            self.markdown(key, "\n\n".join([_callout(f"{error}{more}"), *stored]))
+
+    def _stored(self, pattern: str) -> list[str]:
+        found = []
         for path in Path("figures").glob(f"{pattern}.png"):
             with Image.open(path) as image:
                 about: dict[Any, Any] = image.info
             if about.get("Chapter") == self.name:
-                caption = (
-                    f"Stored figure, made earlier under the papers’ settings. {about['Title']}"
-                )
-                stored.append(
-                    (
-                        about["Order"],
-                        _figure_block(path.stem, "figures", caption, about["Description"]),
-                    )
-                )
-        more = " What follows is stored, and was not computed in this run." if stored else ""
-        for text in (
-            _callout("A source is missing", f"{error}{more}"),
-            *(block for _, block in sorted(stored)),
-        ):
-            self.markdown(key, text)
+                caption = f"Stored figure, made under the papers’ settings. {about['Title']}"
+                block = _figure_block(path.stem, "figures", caption, about["Description"])
+                found.append((about["Order"], block))
+        return [block for _, block in sorted(found)]
 
 
 @once
@@ -134,14 +144,10 @@ def open_page(name: str) -> Page:
             "The setting `data` and `quarto render --profile data` go together: use both or "
             "neither."
         )
-    page = Page(name, settings)
-    with figure_style(), warnings.catch_warnings(action="ignore", category=RatesWarning):
-        try:
-            import_module(f"rates.report.chapters.{name.replace('-', '_')}").build(page)
-        except MissingSourceError as error:
-            if settings.data:
-                raise
-            page = Page(name, settings)
-            page.state(ready=False)
-            page.stand_in("missing", error)
-    return page
+    bare, page = Page(name, settings), Page(name, settings)
+    bare.state(ready=False)
+    quiet = warnings.catch_warnings(action="ignore", category=RatesWarning)
+    with figure_style(), quiet, one_blas_thread(), bare.part("missing", "*"):
+        import_module(f"rates.report.chapters.{name.replace('-', '_')}").build(page)
+        return page
+    return bare

@@ -114,3 +114,31 @@ def small_multiples(
     for axes, title in zip(grid, titles, strict=False):
         axes.set_title(short(title))
     return figure, dict(zip(titles, grid, strict=False))
+
+
+def raw_dots(axes: Axes, dates: pd.Series, raw: pd.Series) -> None:
+    style: dict[str, Any] = {"markersize": 2.4, "alpha": 0.6, "markeredgewidth": 0}
+    axes.plot(dates, raw.where(raw > 0), "o", color=GREY, label="Raw, where above zero", **style)
+
+
+def counts_and_rates(table: pd.DataFrame, unit: str, case_rates: bool) -> Figure:
+    """One place's two-stage fits, laid out as in the 2022 paper or, without case rates, in 2023."""
+    figure, grid = panels(3 if case_rates else 2, 2, 6.3 if case_rates else 4.1)
+    counts_panel(grid[0], table.date, table.cases, f"Cases a {unit}")
+    counts_panel(grid[1], table.date, table.deaths, f"Deaths a {unit}")
+    scatter = grid[5 if case_rates else 2]
+    line(grid[3], table, "Fitted", RED, linewidth=0.9)
+    grid[3].set_title("Fitted death rate")
+    log_rates(grid[3], "Deaths per case (log scale)")
+    against_raw(scatter, table.raw_rate, table.rate, "Death rate, fitted against raw")
+    rate_axis(scatter, "Raw", "x")
+    rate_axis(scatter, "Fitted")
+    if case_rates:
+        raw, fitted = (1e5 * table[name] / table.population for name in ("cases", "fitted_cases"))
+        line(grid[2], table.assign(rate=fitted), "Fitted", RED, linewidth=0.9)
+        grid[2].set_title("Fitted case rate")
+        number_axis(grid[2], "Cases per 100,000 people")
+        against_raw(grid[4], raw, fitted, "Case rate, fitted against raw")
+        number_axis(grid[4], "Raw, per 100,000", "x")
+        number_axis(grid[4], "Fitted, per 100,000")
+    return figure

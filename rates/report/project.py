@@ -5,6 +5,7 @@ from pathlib import Path
 import rates
 
 SETTINGS = Path("analysis/settings.yml")
+BOOK_SOURCES = ("jhu-2022", "who-2023", "sars-hong-kong", "nyt-2021", "china-2020", "natural-earth")
 
 
 def is_project(folder: Path) -> bool:

@@ -8,11 +8,10 @@ from typing import Any
 import pandas as pd
 import yaml
 
-from rates.data.counts import Counts, as_date
-from rates.data.reading import READ_OPTIONS, read
+from rates.data.counts import as_date
+from rates.data.reading import READ_OPTIONS
 from rates.errors import RatesError, flag, one_of, whole_number
 from rates.models.delay import DEFAULT_DELAY, delay_weights
-from rates.report.memo import once
 from rates.report.project import SETTINGS, project_folder
 
 PAPER_DATE, PAPER_LAG = "2022-06-21", 14
@@ -90,9 +89,3 @@ def load_settings(overrides: dict[str, Any] | None = None) -> Settings:
     whole_number("--lag", settings.lag, 0, 365)
     delay_weights(settings.delay)
     return settings
-
-
-@once
-def own_counts() -> Counts:
-    settings = load_settings()
-    return read(str(settings.data), **settings.reading)

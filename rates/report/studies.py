@@ -5,6 +5,7 @@ import pandas as pd
 
 from rates.arrays import ratio
 from rates.data.counts import Counts
+from rates.data.download import list_sources
 from rates.data.reading import read
 from rates.data.weeks import to_weeks
 from rates.estimation import estimate
@@ -103,6 +104,10 @@ def raw_rate_kinds(series: pd.DataFrame) -> pd.DataFrame:
         "infinite": no_cases & ~no_deaths,
     }
     return pd.DataFrame(kinds).groupby(series.location, sort=False).sum()
+
+
+def has(name: str) -> bool:
+    return bool(list_sources().set_index("source").state[name] == "present")
 
 
 def sars() -> Counts:

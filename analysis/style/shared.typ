@@ -1,0 +1,15 @@
+// Tables, in both engines. Long ones run over pages, and wide ones get smaller type.
+#show figure.where(kind: "quarto-float-tbl"): set block(breakable: true)
+#show figure.caption: set block(sticky: true)
+#set table(
+  inset: (x: 4pt, y: 3.2pt),
+  stroke: none,
+  fill: (_, y) => if y == 0 { rgb("#e6edf3") } else if calc.even(y) { rgb("#f6f8fa") },
+)
+#set table.hline(stroke: 0.5pt + luma(120))
+#show table.cell.where(y: 0): strong
+#show table: it => {
+  set text(size: if it.columns.len() > 7 { 7.8pt } else { 9pt }, hyphenate: false)
+  set par(justify: false, first-line-indent: 0pt, leading: 0.45em)
+  it
+}

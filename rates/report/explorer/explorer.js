@@ -1,0 +1,194 @@
+// The explorer. Its state lives in the address's fragment, and names are only ever set as text.
+(() => {
+  "use strict";
+  const data = RATES_DATA;
+  const METHODS = {
+    realtime: { title: "Real-time", colour: "#0072B2", band: "rgba(0,114,178,.2)" },
+    "two-stage": { title: "Two-stage", colour: "#D55E00", band: "rgba(213,94,0,.12)" },
+    crude: { title: "Raw", colour: "#78818c" },
+  };
+  const LOWEST = 1e-5; // log axes stop here
+  const CONFIG = { responsive: true, displayModeBar: false };
+  const $ = (name) => document.getElementById(`explorer-${name}`);
+  const element = (tag, text = "") => Object.assign(document.createElement(tag), { textContent: text });
+
+  function unpack({ bytes, data: text }) {
+    const binary = atob(text), raw = new Uint8Array(binary.length);
+    for (let at = 0; at < raw.length; at++) raw[at] = binary.charCodeAt(at);
+    return bytes === 8 ? new Float64Array(raw.buffer) : new Float32Array(raw.buffer);
+  }
+  const mapValues = (object, change) => Object.fromEntries(Object.entries(object).map(([k, v]) => [k, change(v)]));
+  const cases = unpack(data.cases), deaths = unpack(data.deaths);
+  const estimates = mapValues(data.methods, (arrays) => mapValues(arrays, unpack));
+  const methods = Object.keys(estimates);
+
+  function record(method, place, day) {
+    const at = place * data.dates.length + day, { rate, low, high } = estimates[method];
+    return {
+      location: data.places[place], date: data.dates[day], cases: cases[at], deaths: deaths[at],
+      rate: rate[at], low: low[at], high: high[at], method, stopped: estimates.realtime?.stopped[at] === 1,
+    };
+  }
+  const series = (method, name) => {
+    const place = data.places.indexOf(name);
+    return data.dates.map((_, day) => record(method, place, day));
+  };
+  const dayOf = (date) => data.dates.findLastIndex((each) => each <= date);
+  const order = (row) => (Number.isNaN(row.rate) ? -1 : row.rate);
+  const ranking = () =>
+    data.places.map((_, place) => record(state.method, place, dayOf(state.date))).sort((a, b) => order(b) - order(a));
+
+  const percent = (rate) =>
+    Number.isNaN(rate) ? "–" : rate > 0 && rate < 1e-6 ? "<0.0001%"
+      : `${(rate * 100).toLocaleString("en", { minimumSignificantDigits: rate ? 3 : 1, maximumSignificantDigits: 3 })}%`;
+  const interval = (row) => (Number.isNaN(row.low) ? "–" : `${percent(row.low)} to ${percent(row.high)}`);
+  const count = (value) => (Number.isNaN(value) ? "–" : value.toLocaleString("en"));
+  const plain = (name) => name.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+  const drawable = (rate) => (rate > 0 ? rate : null);
+
+  function rateAxis(values) {
+    const shown = values.filter((value) => value > 0).map((value) => Math.log10(Math.max(value, LOWEST)));
+    const [low, high] = shown.length ? [Math.min, Math.max].map((f) => shown.reduce((a, b) => f(a, b))) : [-3, 0];
+    const tickvals = [];
+    for (let power = -5; power <= high + 1; power++)
+      for (const step of high - low > 2 ? [1] : [1, 2, 5]) tickvals.push(step * 10 ** power);
+    const ticktext = tickvals.map((value) => `${Number((value * 100).toPrecision(1)).toLocaleString("en")}%`);
+    return { type: "log", range: [low - 0.15, high + 0.15], tickvals, ticktext, automargin: true,
+      title: { text: "Deaths per case (log scale)" } };
+  }
+
+  function traces(method, rows) {
+    const { title, colour, band } = METHODS[method];
+    const common = { x: data.dates, legendgroup: method, type: "scatter" };
+    const found = [{
+      ...common, name: title, y: rows.map((row) => drawable(row.rate)), mode: band && rows.length > 15 ? "lines" : "markers",
+      line: { color: colour, width: method === "realtime" ? 2.2 : 0.8 }, marker: { color: colour, size: band ? 6 : 3.5 },
+      text: rows.map((row) => plain(`${percent(row.rate)} (${interval(row)})${row.stopped ? ", stopped reporting" : ""}`)),
+      hovertemplate: "%{text}",
+    }];
+    const known = rows.filter((row) => row.high > 0);
+    if (method === methods[0] && band)
+      found.unshift({
+        ...common, mode: "none", fill: "toself", fillcolor: band, hoverinfo: "skip", name: "95% interval",
+        x: [...known, ...[...known].reverse()].map((row) => row.date),
+        y: [...known.map((row) => row.high), ...known.map((row) => Math.max(row.low, LOWEST / 10)).reverse()],
+      });
+    return found;
+  }
+
+  function drawSeries() {
+    $("series").querySelectorAll(".js-plotly-plot").forEach(Plotly.purge);
+    $("series").replaceChildren();
+    $("chosen").replaceChildren(...state.places.map((name) => {
+      const button = element("button", `${name} ×`);
+      button.setAttribute("aria-label", `Remove ${name}`);
+      button.onclick = () => {
+        change({ places: state.places.filter((other) => other !== name) });
+        $("place").focus();
+      };
+      return button;
+    }));
+    for (const name of state.places) {
+      const chart = element("div");
+      chart.setAttribute("role", "img");
+      chart.setAttribute("aria-label", `Fatality rates over time in ${name}. The CSV download has the numbers.`);
+      $("series").append(element("h3", name), chart);
+      const lines = [...methods].reverse().flatMap((method) => traces(method, series(method, name)));
+      Plotly.newPlot(chart, lines, {
+        height: 360, margin: { l: 10, r: 10, t: 10, b: 45 }, hovermode: "x unified",
+        dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
+        legend: { orientation: "h", y: 1, yanchor: "bottom", traceorder: "reversed" },
+        xaxis: { type: "date", hoverformat: "%-d %B %Y" },
+        yaxis: rateAxis(lines.filter((line) => line.text).flatMap((line) => line.y)),
+      }, CONFIG);
+    }
+  }
+
+  function drawRanking() {
+    const rows = ranking(), defined = rows.filter((row) => !Number.isNaN(row.rate));
+    const drawn = rows.filter((row) => row.rate > 0), positions = drawn.map((_, at) => at);
+    const label = (row) => `${row.location}${row.stopped ? " (stopped reporting)" : ""}`;
+    const chosen = (row) => state.places.includes(row.location);
+    $("date").value = state.date;
+    $("method").value = state.method;
+    $("status").textContent = `${METHODS[state.method].title} rates on ${rows[0].date}: defined in ${defined.length} of ` +
+      `${rows.length}. Where intervals overlap, the order says little. The chart leaves out rates of zero.`;
+    Plotly.react($("ranking"), [{
+      type: "scatter", mode: "markers", x: drawn.map((row) => row.rate), y: positions,
+      marker: { size: 7, color: drawn.map((row) => (chosen(row) ? "#22262b" : METHODS[state.method].colour)),
+        symbol: drawn.map((row) => (row.stopped ? "circle-open" : "circle")) },
+      error_x: { array: drawn.map((row) => row.high - row.rate), width: 0, color: "#9fb4c4",
+        arrayminus: drawn.map((row) => row.rate - Math.max(row.low, LOWEST / 10)) },
+      text: drawn.map((row) => plain(`${label(row)}: ${percent(row.rate)} (${interval(row)})`)), hoverinfo: "text",
+    }], {
+      height: 90 + 18 * drawn.length, margin: { l: 10, r: 20, t: 60, b: 10 }, dragmode: false,
+      xaxis: { ...rateAxis(drawn.flatMap((row) => [row.low, row.rate, row.high])), side: "top" },
+      yaxis: { range: [drawn.length, -1], tickvals: positions, automargin: true, zeroline: false, tickfont: { size: 11 },
+        ticktext: drawn.map(({ location }) => plain(location.length > 20 ? `${location.slice(0, 19)}…` : location)) },
+    }, CONFIG);
+
+    const table = element("table"), body = table.createTBody();
+    table.createTHead().insertRow().append(
+      ...["Rank", "Place", "Rate", "95% interval", "Cases", "Deaths"].map((title) => element("th", title)));
+    rows.forEach((row, at) => {
+      const cells = [at < defined.length ? at + 1 : "", label(row), percent(row.rate), interval(row), count(row.cases), count(row.deaths)];
+      const line = body.appendChild(element("tr"));
+      line.append(...cells.map((text) => element("td", text)));
+      line.classList.toggle("chosen", chosen(row));
+    });
+    $("table").replaceChildren(table);
+  }
+
+  // An apostrophe keeps a spreadsheet from running a name as a formula.
+  function cell(value, name) {
+    if (typeof value === "string") return `"${value.replace(/^(?=\s*[=+\-@])/, "'").replaceAll('"', '""')}"`;
+    if (Number.isNaN(value)) return "";
+    return ["rate", "low", "high"].includes(name) ? Number(value.toPrecision(7)) : value;
+  }
+  function download(name, rows) {
+    const names = Object.keys(record(methods[0], 0, 0));
+    const lines = [names, ...rows.map((row) => names.map((each) => cell(row[each], each)))];
+    const file = new Blob([lines.map((line) => `${line.join(",")}\n`).join("")], { type: "text/csv" });
+    Object.assign(element("a"), { href: URL.createObjectURL(file), download: name }).click();
+  }
+
+  function readAddress() {
+    const given = new URLSearchParams(location.hash.slice(1)), date = given.get("date") ?? "";
+    return {
+      places: given.has("date") ? [...new Set(given.getAll("place"))].filter((name) => data.places.includes(name)) : data.chosen,
+      date: data.dates.includes(date) ? date : data.date,
+      method: methods.includes(given.get("method")) ? given.get("method") : methods[0],
+    };
+  }
+  function change(fields, remember = true) {
+    state = { ...state, ...fields };
+    const pairs = [["date", data.dates[dayOf(state.date)]], ["method", state.method], ...state.places.map((name) => ["place", name])];
+    $("link").href = `#${new URLSearchParams(pairs)}`;
+    if (remember) history.replaceState(null, "", $("link").href);
+    if (fields.places) drawSeries();
+    drawRanking();
+  }
+
+  let state;
+  if (!methods.length) {
+    $("status").parentElement.replaceChildren(element("p", "The data are too short for any of these rates."));
+    return;
+  }
+  $("place").append(...data.places.map((name, at) => new Option(name, at)));
+  $("method").append(...methods.map((method) => new Option(METHODS[method].title, method)));
+  Object.assign($("date"), { min: data.dates[0], max: data.dates.at(-1) });
+  $("add").onsubmit = (event) => {
+    event.preventDefault();
+    change({ places: [...new Set([...state.places, data.places[$("place").value]])] });
+  };
+  $("date").onchange = ({ target }) => {
+    if (target.validity.valid) change({ date: target.value });
+    else $("status").textContent = `Choose a date from ${target.min} to ${target.max}. Shown: ${data.dates[dayOf(state.date)]}.`;
+  };
+  $("method").onchange = ({ target }) => change({ method: target.value });
+  $("series-csv").onclick = () =>
+    download("rates-over-time.csv", state.places.flatMap((name) => methods.flatMap((method) => series(method, name))));
+  $("ranking-csv").onclick = () => download(`rates-${data.dates[dayOf(state.date)]}.csv`, ranking());
+  addEventListener("hashchange", () => location.hash.includes("date=") && change(readAddress(), false));
+  change(readAddress(), false);
+})();

@@ -1,0 +1,43 @@
+// Pandoc's template for the PDF. Numbers and cross-references come ready from book.lua.
+#let accent = rgb("#0b5c8e")
+#let part = state("part", "")
+#let caption-text(body) = { set text(size: 9.3pt); set par(justify: false); body }
+#let captioned-fig(rows: 0, body, caption) = block(breakable: false, above: 1.5em, below: 1.5em, {
+  body
+  block(above: 0.7em, caption-text(caption))
+})
+#let captioned-tbl(rows: 0, body, caption) = block(breakable: rows > 24, width: 100%, above: 1.5em, below: 1.5em, {
+  block(sticky: true, below: 0.7em, caption-text(caption))
+  align(center, body)
+})
+#let callout(kind, body) = {
+  let colour = if kind == "warning" { rgb("#c25400") } else { accent }
+  set text(size: 9.8pt)
+  block(width: 100%, inset: 9pt, fill: colour.lighten(94%), stroke: (left: 2pt + colour), breakable: false, body)
+}
+
+#set document(title: [$title$], author: "$author$", date: none)
+#set text(font: "Libertinus Serif", size: 10.5pt, lang: "en", region: "gb")
+#set par(justify: true, leading: 0.62em, spacing: 1.05em)
+#set page(paper: "a4", margin: (x: 22mm, y: 24mm))
+#show link: set text(fill: accent)
+#show raw: set text(size: 1.02em)
+#show raw.where(block: true): block.with(width: 100%, inset: 7pt, fill: luma(246))
+#show heading: set text(fill: accent)
+#show heading.where(level: 2): set block(above: 1.6em, below: 0.9em)
+#show heading.where(level: 1): it => {
+  pagebreak(weak: true)
+  context text(size: 10pt, fill: luma(100), tracking: 0.06em, upper(part.get()))
+  block(above: 0.8em, below: 1.1em, text(size: 22pt, it.body))
+}
+$shared$
+
+#v(35mm)
+#text(size: 32pt, weight: "bold", fill: accent)[$title$]
+#block(above: 1.4em, text(size: 15pt)[$subtitle$])
+#text(fill: luma(90))[$author$]
+#v(16mm)
+#outline(title: none, depth: 1)
+#set page(numbering: "1")
+
+$body$
