@@ -23,7 +23,7 @@ def to_weeks(counts: Counts, split_years: bool = False) -> Counts:
         return counts
 
     days = counts.dates.append(counts.dates[-1:] + pd.Timedelta(days=1))
-    weeks = days - pd.to_timedelta(days.weekday, unit="D")
+    weeks = days - pd.to_timedelta(days.day_of_week, unit="D")
     if split_years:
         weeks = weeks.where(weeks.year == days.year, days.to_period("Y").to_timestamp())
     kept = int((weeks < weeks[-1]).sum())

@@ -60,7 +60,7 @@ def simulate_world(real: Counts, seed: int, together: bool = True) -> World:
         weighted[row], expected[row] = delay_weighted(np.stack([cases[row], fatal[row]]), weights)
     deaths = rng.poisson(expected * rng.gamma(10, 0.1, cases.shape)).astype(float)
     resting = rng.permutation(len(cases)) < len(cases) / 3
-    for day in np.flatnonzero(real.dates.weekday >= 5):
+    for day in np.flatnonzero(real.dates.day_of_week >= 5):
         if day + 1 < len(real.dates):
             deaths[resting, day + 1] += deaths[resting, day]
         deaths[resting, day] = 0

@@ -22,7 +22,7 @@ def worlds(together: bool) -> pd.DataFrame:
     for seed in SEEDS[together]:
         world = simulate_world(source("jhu-2022"), seed, together)
         entries = contestants(world.counts)
-        midweek = score(world, entries, np.isin(world.counts.dates.weekday, (1, 2, 3, 4)))
+        midweek = score(world, entries, np.isin(world.counts.dates.day_of_week, (1, 2, 3, 4)))
         tables.append(score(world, entries).assign(midweek=midweek.error))
     return pd.concat(tables).groupby(["estimator", "places"], sort=False).mean()
 

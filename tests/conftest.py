@@ -1,0 +1,58 @@
+import os
+from functools import cache
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+import rates
+from rates.errors import MissingSourceError
+from tests.helpers import ROOT, absent
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.load_profile("seeded")
+os.environ["RATES_OFFLINE"] = "1"
+os.environ["RATES_DATA"] = str(Path(os.environ.get("RATES_DATA") or ROOT / "../shared/data").resolve())
+
+
+@pytest.fixture(scope="session")
+def real():
+    """Reads a named source, once."""
+
+    @cache
+    def read(name):
+        try:
+            return rates.download(name) if name == "natural-earth" else rates.read(name)
+        except MissingSourceError:
+            absent(f"the source {name}")
+
+    return read
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """Finds a reference or sample file, beside the folder of the sources."""
+
+    def find(name):
+        path = Path(os.environ["RATES_DATA"]).parent / name
+        return path if path.exists() else absent(f"the file {name}")
+
+    return find
+
+
+@pytest.fixture
+def no_data(monkeypatch, tmp_path):
+    monkeypatch.setenv("RATES_DATA", str(tmp_path / "data"))
+    monkeypatch.setenv("RATES_CACHE", str(tmp_path / "cache"))
+
+
+@pytest.fixture
+def saved(tmp_path):
+    """Saves text or bytes as a file."""
+
+    def save(content, name="counts.csv"):
+        path = tmp_path / name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    return save

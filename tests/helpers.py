@@ -1,0 +1,60 @@
+import os
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from rates import Counts
+
+ROOT = Path(__file__).parents[1]
+
+
+def absent(what):
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(f"Needs {what}, which is not here.")
+
+
+def counts_of(cases, deaths, recoveries=None, population=None, start="2021-01-04", step=1):
+    cases, deaths = np.atleast_2d(cases).astype(float), np.atleast_2d(deaths).astype(float)
+    return Counts(
+        tuple(f"Place {n}" for n in range(len(cases))),
+        pd.date_range(start, periods=cases.shape[1], freq=f"{step}D", unit="us"),
+        cases,
+        deaths,
+        None if recoveries is None else np.atleast_2d(recoveries).astype(float),
+        None if population is None else np.asarray(population, float),
+        step=step,
+    )
+
+
+def wave(days, peak, middle=45, width=15):
+    return np.round(peak * np.exp(-(((np.arange(days) - middle) / width) ** 2) / 2)).astype(int)
+
+
+def outbreak(cases, rate, seed, to_death=None, to_recovery=None):
+    """Deaths and recoveries, drawn case by case. It shares no code with the estimators."""
+    rng, cases = np.random.default_rng(seed), np.atleast_2d(cases)
+    to_death = to_death or stats.gamma((14 / 8) ** 2, scale=8**2 / 14)
+    to_recovery = to_recovery or stats.poisson(20)
+    outcomes = []
+    for row, rates in zip(cases, np.broadcast_to(rate, cases.shape), strict=True):
+        days = np.repeat(np.arange(len(row)), row)
+        dies = rng.random(len(days)) < rates[days]
+        ends = [
+            days[who] + np.round(delay.rvs(size=who.sum(), random_state=rng)).astype(int)
+            for who, delay in ((dies, to_death), (~dies, to_recovery))
+        ]
+        outcomes.append([np.bincount(end, minlength=len(row))[: len(row)] for end in ends])
+    deaths, recoveries = np.swapaxes(outcomes, 0, 1)
+    return counts_of(cases, deaths, recoveries, 1e4 + 50 * cases.sum(axis=1))
+
+
+def districts(days=90):
+    """Five places of very different size, with a rate of 3%."""
+    return outbreak([wave(days, peak, width=25) for peak in (2, 10, 60, 200, 900)], 0.03, 1)
+
+
+def note(counts, topic):
+    (text,) = counts.summary().query("topic == @topic").text
+    return text

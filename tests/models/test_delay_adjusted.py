@@ -1,0 +1,37 @@
+import numpy as np
+import pytest
+
+import rates
+from rates.models.delay import delay_weights
+from tests.helpers import counts_of, outbreak, wave
+
+
+@pytest.mark.parametrize(("days", "expected"), [(None, [0.9592, 0.9295, 0.9793]), (30, [0.9422, 0.8701, 0.9819])])
+def test_ebola_agrees_with_cfr(shared, days, expected):
+    counts = rates.read(shared("reference/ebola1976.csv"))
+    delay = f"gamma:{2.4 * 3.33},{2.4**0.5 * 3.33}"
+    table = rates.estimate(counts, "delay-adjusted", date=counts.dates[:days][-1], delay=delay)
+    assert table.loc[0, ["rate", "low", "high"]].tolist() == pytest.approx(expected, abs=0.005)
+
+
+@pytest.mark.parametrize("weekly", [False, True])
+def test_the_true_rate_is_found_while_cases_still_rise(weekly):
+    table = rates.estimate(outbreak(wave(42, 9000), 0.1, 0), "delay-adjusted", weekly=weekly)
+    assert table.rate[0] == pytest.approx(0.1, rel=0.05)
+
+
+def test_the_interval_at_200_million_cases_is_the_normal_one():
+    row = rates.estimate(counts_of([2e8] + [0] * 150, [0] * 150 + [2e6]), "delay-adjusted").iloc[0]
+    assert row.high - row.low == pytest.approx(2 * 1.96 * np.sqrt(0.01 * 0.99 / 2e8), rel=0.01)
+
+
+def test_more_deaths_than_outcomes_give_a_bounded_answer_and_a_warning():
+    with pytest.warns(rates.RatesWarning, match="exceed the expected outcomes"):
+        row = rates.estimate(counts_of([10] * 5, [5] * 5), "delay-adjusted").iloc[0]
+    assert 0 <= row.low < row.rate == row.high == 1
+
+
+@pytest.mark.parametrize("step", [1, 7])
+def test_the_weights_have_the_mean_that_was_asked_for(step):
+    weights = delay_weights("gamma:10,4", step)
+    assert (weights.sum(), step * weights @ np.arange(len(weights))) == pytest.approx((1, 10), abs=1e-3)

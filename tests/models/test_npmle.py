@@ -1,0 +1,47 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+
+import rates
+from rates.report import studies
+from tests.helpers import counts_of
+
+
+@given(st.integers(0, 10_000), st.integers(1, 40), st.integers(0, 6))
+def test_no_rate_on_a_fine_grid_has_a_gradient_above_the_certificate(seed, places, size):
+    rng = np.random.default_rng(seed)
+    exposure = 10 ** rng.uniform(0, size, places)
+    counts = rng.poisson(exposure * rng.lognormal(-3, 1.5, places) * (rng.random(places) > 0.2))
+    counts[0] += 1
+    fit = rates.fit_mixture(counts, exposure, solver="exact")
+    density = stats.poisson.pmf(counts[:, None], np.outer(exposure, np.exp(fit.mass_points))) @ fit.masses
+    grid = np.append(np.linspace(0, np.sqrt((counts / exposure).max()), 3000) ** 2, counts / exposure)
+    gradient = (1 / density) @ stats.poisson.pmf(counts[:, None], np.outer(exposure, grid)) - places
+    assert fit.converged
+    assert gradient.max() <= fit.gradient + 1e-6
+    assert fit.disparity == pytest.approx(-2 * np.log(density).sum())
+
+
+@pytest.mark.parametrize(("date", "most"), [("2022-06-21", 2083.6), ("2022-06-07", 2082.6)])
+def test_the_known_maxima_are_reached(real, date, most):
+    assert rates.fit_two_stage(real("jhu-2022"), date, solver="exact").cases.disparity <= most
+
+
+@pytest.mark.parametrize("weekly", [False, True])
+def test_every_period_is_certified_and_no_worse_than_the_papers_fit(real, weekly):
+    counts = real("who-2023" if weekly else "jhu-2022")
+    counts = studies.weeks() if weekly else counts.between("2021-01-01", "2021-12-31")
+    paper, exact = (rates.estimate(counts, "two-stage", start=counts.dates[0], solver=s) for s in ("paper", "exact"))
+    assert exact.date.nunique() == (159 if weekly else 365)
+    assert (exact.case_gradient < 1e-6).all()
+    assert (exact.death_gradient < 1e-6).sum() == paper.rate.count()
+    assert (exact.case_disparity <= paper.case_disparity + 1e-6).all()
+    assert (exact.fitted_cases > 0).all()
+
+
+def test_fitted_cases_stay_positive_with_a_point_at_zero():
+    fit = rates.fit_two_stage(counts_of([[0], [0], [9000]], [[1], [0], [90]], population=[1e6] * 3), solver="exact")
+    assert fit.cases.mass_points[0] == -np.inf
+    assert fit.fitted_cases.min() > 0

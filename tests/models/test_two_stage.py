@@ -1,0 +1,76 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import rates
+from rates.report import studies
+from tests.helpers import counts_of, districts
+
+
+def agreeing(ours, path, period="%Y-%m-%d"):
+    """The periods in which both of R's countries have our rate, within 1e-4."""
+    theirs = pd.read_csv(path).rename(columns={"week": "date"})
+    ours = ours.assign(date=ours.date.dt.strftime(period))
+    both = theirs.merge(ours, on=["location", "date"], suffixes=("_r", ""))
+    return ((both.rate / both.rate_r - 1).abs() < 1e-4).groupby(both.date).all().sum()
+
+
+def test_every_day_of_2021_matches_npmlreg(real, shared):
+    ours = rates.estimate(real("jhu-2022"), "two-stage", start="2021-01-01", end="2021-12-31")
+    assert agreeing(ours, shared("reference/npmlreg_2021.csv")) == 365
+    assert (ours.rate > 1).sum() == 34
+
+
+def test_the_weeks_match_npmlreg(real, shared):
+    real("who-2023")
+    ours = rates.estimate(studies.weeks(), "two-stage", start="2020-01-01")
+    assert agreeing(ours, shared("reference/npmlreg_weekly.csv"), "%Y-%W") >= 150
+
+
+def test_the_fit_has_the_printed_points_and_clusters(real):
+    fit = rates.fit_two_stage(real("jhu-2022"), "2022-06-21", lag=14).deaths
+    assert fit.mass_points.round(3).tolist() == [-8.564, -6.531, -5.458, -4.251]
+    assert fit.masses.round(3).tolist() == [0.254, 0.320, 0.174, 0.252]
+    assert np.bincount(fit.clusters).tolist() == [0, 26, 158, 9, 28]
+
+
+def test_disparity_bic_and_responsibilities_follow_their_definitions():
+    rng = np.random.default_rng(0)
+    exposure = rng.integers(50, 5000, 300)
+    counts = rng.poisson(exposure * rng.choice([0.01, 0.05], 300, p=[0.7, 0.3]))
+    fit = rates.fit_mixture(counts, exposure, k=2)
+    joint = fit.masses * stats.poisson.pmf(counts[:, None], np.outer(exposure, np.exp(fit.mass_points)))
+    assert np.exp(fit.mass_points) == pytest.approx([0.01, 0.05], rel=0.05)
+    assert fit.disparity == pytest.approx(-2 * np.log(joint.sum(axis=1)).sum())
+    assert fit.bic == pytest.approx(fit.disparity + 3 * np.log(300))
+    assert fit.responsibilities == pytest.approx(joint / joint.sum(axis=1, keepdims=True))
+
+
+@pytest.mark.parametrize("solver", ["paper", "exact"])
+def test_the_order_of_places_does_not_matter_and_the_fit_is_that_of_the_table(solver):
+    counts = districts().between(end="2021-02-20")
+    table = rates.estimate(counts, "two-stage", solver=solver, lag=7)
+    turned = rates.fit_two_stage(counts.take([4, 3, 2, 1, 0]), solver=solver, lag=7)
+    assert turned.deaths.rates[::-1] == pytest.approx(table.rate.to_numpy(), rel=1e-5)
+
+
+@pytest.mark.parametrize("solver", ["paper", "exact"])
+def test_a_period_without_cases_or_deaths_is_undefined_with_a_reason(solver):
+    counts = counts_of([[0, 9, 9], [0, 5, 5]], [[1, 0, 1], [0, 0, 0]], population=[900, 700])
+    table = rates.estimate(counts, "two-stage", start="2021-01-04", locations="Place 0", solver=solver)
+    assert table.rate.isna().tolist() == [True, True, False]
+    assert "no cases anywhere" in table.reason[0]
+    assert "no deaths anywhere" in table.reason[1]
+
+
+def test_a_rate_above_one_is_reported_with_a_warning(real):
+    with pytest.warns(rates.RatesWarning, match="above 1"):
+        table = rates.estimate(real("jhu-2022"), "two-stage", date="2021-02-22", locations="PER")
+    assert table.rate[0] == pytest.approx(1557, abs=0.5)
+
+
+def test_a_fit_that_stops_at_its_limit_warns(monkeypatch):
+    monkeypatch.setattr("rates.models.em.MAX_ITERATIONS", 1)
+    with pytest.warns(rates.ConvergenceWarning):
+        assert not rates.fit_two_stage(rates.read("example")).cases.converged

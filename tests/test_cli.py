@@ -1,0 +1,86 @@
+import io
+import json
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+
+import rates
+from rates.cli import main
+from rates.output import FORMATS
+from tests.helpers import districts
+
+TEXT = "date,location,new_cases,new_deaths\n2021-01-01,=SUM(A1),3,1\n2021-01-01,\"B, b\",0,0\n"
+
+
+def test_help_does_not_import_the_scientific_stack():
+    done = subprocess.run([sys.executable, "-X", "importtime", "-m", "rates", "--help"], capture_output=True, text=True)
+    assert "estimate" in done.stdout
+    assert not [name for name in ("numpy", "pandas", "scipy", "matplotlib") if name in done.stderr]
+
+
+def test_csv_and_json_are_the_python_result_at_full_precision(capsys):
+    expected = rates.estimate("example", "two-stage", lag=14, K=10, L=2).rate.tolist()
+    command = ["estimate", "example", "--method", "two-stage", "--lag", "14", "-K", "10", "-L", "2"]
+    assert main([*command, "--format", "csv"]) == 0
+    assert pd.read_csv(io.StringIO(capsys.readouterr().out), dtype=str).rate.map(float).tolist() == expected
+    assert main([*command, "--format", "json"]) == 0
+    assert [row["rate"] for row in json.loads(capsys.readouterr().out)] == expected
+
+
+def test_undefined_is_empty_or_null_and_a_name_is_no_formula(saved, capsys):
+    command = ["estimate", str(saved(TEXT)), "--method", "naive", "--format"]
+    main([*command, "csv"])
+    out, err = capsys.readouterr()
+    assert "\n'=SUM(A1),2021-01-01,3,1," in out
+    assert '"B, b",2021-01-01,0,0,,,,' in out
+    assert "1 of 2 rates undefined" in err
+    main([*command, "json"])
+    assert {row["location"]: row["rate"] for row in json.loads(capsys.readouterr().out)} == {"=SUM(A1)": 1 / 3, "B, b": None}
+
+
+@pytest.mark.parametrize(
+    "command",
+    ["estimate nowhere.csv", "estimate example --lag x", "estimate example --location Narnia", "estimate jhu-2022", "data nothing", "report --strict", "report --lag -2", "report --weekly", "frobnicate"],
+)
+def test_a_mistake_exits_with_2_and_one_message(no_data, capsys, command):
+    assert main(command.split()) == 2
+    out, err = capsys.readouterr()
+    assert (out, err.count("\n"), err[:7]) == ("", 1, "Error: ")
+
+
+@pytest.mark.parametrize("through", ["itself", "link", "population"])
+def test_output_never_overwrites_an_input(saved, tmp_path, capsys, through):
+    path, people = saved(TEXT), saved("location,population\n=SUM(A1),9\n", "people.csv")
+    (tmp_path / "link.csv").symlink_to(path)
+    target = {"itself": path, "link": tmp_path / "link.csv", "population": people}[through]
+    before = target.read_bytes()
+    assert main(["estimate", str(path), "--population", str(people), "--output", str(target)]) == 2
+    assert "overwrite the input" in capsys.readouterr().err
+    assert target.read_bytes() == before
+
+
+def test_a_failed_write_leaves_the_old_output(saved, tmp_path, monkeypatch):
+    def failing(table):
+        yield b"half"
+        raise OSError("disk full")
+
+    target = saved("old", "out.csv")
+    monkeypatch.setitem(FORMATS, "csv", failing)
+    assert main(["estimate", "example", "--output", str(target)]) == 2
+    assert (target.read_text(), list(tmp_path.iterdir())) == ("old", [target])
+
+
+def test_a_sweep_shows_progress_only_on_a_terminal(capsys, monkeypatch):
+    rates.estimate(districts(), start="2021-02-01")
+    assert not capsys.readouterr().err
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    rates.estimate(districts(), start="2021-02-01")
+    assert "Tracking" in capsys.readouterr().err
+
+
+def test_data_lists_each_source_with_its_state(no_data, capsys):
+    assert main(["data", "--format", "json"]) == 0
+    states = {row["source"]: row["state"] for row in json.loads(capsys.readouterr().out)}
+    assert states["jhu-2022"] == states["owid-latest"] == "missing"
