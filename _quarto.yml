@@ -31,6 +31,7 @@ format:
   html:
     html-math-method: mathml
     theme: default
+    grid: {body-width: 900px}
     css: analysis/style/shared.css
     include-in-header:
       text: <meta name="application-name" content="rates report">

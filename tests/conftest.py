@@ -1,4 +1,5 @@
 import os
+import shutil
 from functools import cache
 from pathlib import Path
 
@@ -12,7 +13,9 @@ from tests.helpers import ROOT, absent
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
 os.environ["RATES_OFFLINE"] = "1"
-os.environ["RATES_DATA"] = str(Path(os.environ.get("RATES_DATA") or ROOT / "../shared/data").resolve())
+os.environ["RATES_DATA"] = str(
+    Path(os.environ.get("RATES_DATA") or ROOT / "../shared/data").resolve()
+)
 
 
 @pytest.fixture(scope="session")
@@ -56,3 +59,15 @@ def saved(tmp_path):
         return path
 
     return save
+
+
+@pytest.fixture
+def project(tmp_path, monkeypatch):
+    """A copy of the book's source, as the current folder."""
+    folder = tmp_path / "project"
+    for name in ("analysis", "figures"):
+        shutil.copytree(ROOT / name, folder / name)
+    for path in (*ROOT.glob("_quarto*.yml"), ROOT / "index.qmd"):
+        shutil.copy(path, folder)
+    monkeypatch.chdir(folder)
+    return folder

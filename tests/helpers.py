@@ -1,9 +1,12 @@
+import html
 import os
+import re
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+from pypdf import PdfReader
 from scipy import stats
 
 from rates import Counts
@@ -58,3 +61,16 @@ def districts(days=90):
 def note(counts, topic):
     (text,) = counts.summary().query("topic == @topic").text
     return text
+
+
+def html_text(path):
+    """A page's words, without its tags."""
+    return " ".join(html.unescape(re.sub("<[^>]+>", "", path.read_text("utf-8"))).split())
+
+
+def pdf_text(path):
+    return " ".join(" ".join(page.extract_text() for page in PdfReader(path).pages).split())
+
+
+def contents(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}

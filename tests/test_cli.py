@@ -11,11 +11,15 @@ from rates.cli import main
 from rates.output import FORMATS
 from tests.helpers import districts
 
-TEXT = "date,location,new_cases,new_deaths\n2021-01-01,=SUM(A1),3,1\n2021-01-01,\"B, b\",0,0\n"
+TEXT = 'date,location,new_cases,new_deaths\n2021-01-01,=SUM(A1),3,1\n2021-01-01,"B, b",0,0\n'
 
 
 def test_help_does_not_import_the_scientific_stack():
-    done = subprocess.run([sys.executable, "-X", "importtime", "-m", "rates", "--help"], capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "rates", "--help"],
+        capture_output=True,
+        text=True,
+    )
     assert "estimate" in done.stdout
     assert not [name for name in ("numpy", "pandas", "scipy", "matplotlib") if name in done.stderr]
 
@@ -24,7 +28,10 @@ def test_csv_and_json_are_the_python_result_at_full_precision(capsys):
     expected = rates.estimate("example", "two-stage", lag=14, K=10, L=2).rate.tolist()
     command = ["estimate", "example", "--method", "two-stage", "--lag", "14", "-K", "10", "-L", "2"]
     assert main([*command, "--format", "csv"]) == 0
-    assert pd.read_csv(io.StringIO(capsys.readouterr().out), dtype=str).rate.map(float).tolist() == expected
+    assert (
+        pd.read_csv(io.StringIO(capsys.readouterr().out), dtype=str).rate.map(float).tolist()
+        == expected
+    )
     assert main([*command, "--format", "json"]) == 0
     assert [row["rate"] for row in json.loads(capsys.readouterr().out)] == expected
 
@@ -37,12 +44,25 @@ def test_undefined_is_empty_or_null_and_a_name_is_no_formula(saved, capsys):
     assert '"B, b",2021-01-01,0,0,,,,' in out
     assert "1 of 2 rates undefined" in err
     main([*command, "json"])
-    assert {row["location"]: row["rate"] for row in json.loads(capsys.readouterr().out)} == {"=SUM(A1)": 1 / 3, "B, b": None}
+    assert {row["location"]: row["rate"] for row in json.loads(capsys.readouterr().out)} == {
+        "=SUM(A1)": 1 / 3,
+        "B, b": None,
+    }
 
 
 @pytest.mark.parametrize(
     "command",
-    ["estimate nowhere.csv", "estimate example --lag x", "estimate example --location Narnia", "estimate jhu-2022", "data nothing", "report --strict", "report --lag -2", "report --weekly", "frobnicate"],
+    [
+        "estimate nowhere.csv",
+        "estimate example --lag x",
+        "estimate example --location Narnia",
+        "estimate jhu-2022",
+        "data nothing",
+        "report --strict",
+        "report --lag -2",
+        "report --weekly",
+        "frobnicate",
+    ],
 )
 def test_a_mistake_exits_with_2_and_one_message(no_data, capsys, command):
     assert main(command.split()) == 2

@@ -17,13 +17,17 @@ def test_an_estimate_uses_no_later_data_and_has_the_one_shape(method):
     alone = rates.estimate(COUNTS.between(end=date), method, locations=place)
     assert list(alone)[:7] == ["location", "date", "cases", "deaths", "rate", "low", "high"]
     assert alone.low[0] < alone.rate[0] < alone.high[0]
-    pd.testing.assert_frame_equal(series[series.date == date].reset_index(drop=True), alone, rtol=1e-7)
+    pd.testing.assert_frame_equal(
+        series[series.date == date].reset_index(drop=True), alone, rtol=1e-7
+    )
 
 
 @pytest.mark.parametrize("method", METHODS)
 def test_dates_that_cannot_be_fitted_do_not_stop_a_series(method):
     counts = COUNTS.between(end="2021-01-30").take([4])
-    counts = counts.changed(**{role: values * (counts.dates > "2021-01-06") for role, values in counts.series.items()})
+    counts = counts.changed(
+        **{role: values * (counts.dates > "2021-01-06") for role, values in counts.series.items()}
+    )
     table = rates.estimate(counts, method, start="2021-01-04")
     assert table.rate[:3].isna().all() and table.rate.notna().iloc[-1]
     assert table.reason[table.rate.isna()].notna().all()

@@ -15,7 +15,13 @@ end
 -- Columns take the width of their content, not that of the dashes in the source.
 local function natural_widths(tbl)
   tbl.colspecs = tbl.colspecs:map(function(column) return { column[1] } end)
-  if #tbl.colspecs > 7 then tbl.classes:insert("wide") end
+  if #tbl.colspecs > 7 then -- titles on two lines leave room for the names
+    for _, cell in ipairs(tbl.head.rows[1].cells) do
+      local words = cell.contents[1].content
+      local _, space = words:find_if(function(word) return word.t == "Space" end)
+      if space then words[space] = pandoc.LineBreak() end
+    end
+  end
   return tbl
 end
 

@@ -13,3 +13,5 @@
   set par(justify: false, first-line-indent: 0pt, leading: 0.45em)
   it
 }
+// Quarto starts chapters on odd pages, which leaves blank ones on a screen.
+#show pagebreak.where(to: "odd"): pagebreak(weak: true)

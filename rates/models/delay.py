@@ -13,7 +13,7 @@ DEFAULT_DELAY = "gamma:14,8"
 Delay = str | Sequence[float]
 
 
-def _gamma(text: str) -> tuple[float, float]:
+def mean_and_sd(text: str) -> tuple[float, float]:
     found = re.fullmatch(
         r"gamma:(\d+\.?\d*|\.\d+),(\d+\.?\d*|\.\d+)", text.replace(" ", "").lower()
     )
@@ -23,7 +23,7 @@ def _gamma(text: str) -> tuple[float, float]:
             f"--delay is {text!r}; write gamma:MEAN,SD in days, each above 0 and at most 365, "
             f"such as {DEFAULT_DELAY}."
         )
-    return (mean / sd) ** 2, sd**2 / mean
+    return mean, sd
 
 
 def delay_weights(delay: Delay, step: int = 1, density: bool = False) -> Floats:
@@ -34,7 +34,8 @@ def delay_weights(delay: Delay, step: int = 1, density: bool = False) -> Floats:
     provided that this adds up to 1 within 1%.
     """
     if isinstance(delay, str):
-        shape, scale = _gamma(delay)
+        mean, sd = mean_and_sd(delay)
+        shape, scale = (mean / sd) ** 2, sd**2 / mean
         days = np.arange(int(gammaincinv(shape, 1 - 1e-7) * scale) + 2)
         weights = np.diff(gammainc(shape, (days + 0.5) / scale), prepend=0)
         if density and shape >= 1:

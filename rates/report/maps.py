@@ -18,14 +18,14 @@ class Country(NamedTuple):
     label: Floats
 
 
-def project(degrees: Any) -> Floats:
-    longitude, latitude = np.radians(np.asarray(degrees, float)).T
+def project(degrees: Any, centre: float) -> Floats:
+    longitude, latitude = np.radians(np.asarray(degrees, float) - (centre, 0)).T
     t = np.arcsin(np.sqrt(3) / 2 * np.sin(latitude))
     y = np.polynomial.Polynomial([0, 1.340264, 0, -0.081106, 0, 0, 0, 0.000893, 0, 0.003796])
     return np.stack([2 / np.sqrt(3) * longitude * np.cos(t) / y.deriv()(t), y(t)], axis=-1)
 
 
-def countries() -> list[Country]:
+def countries(centre: float) -> list[Country]:
     found = []
     for feature in json.loads(download("natural-earth")[0].read_text("utf-8"))["features"]:
         about, shape = feature["properties"], feature["geometry"]
@@ -36,19 +36,23 @@ def countries() -> list[Country]:
             about["ADM0_A3"], about["ISO_A3_EH"]
         )
         if code != "ATA":
-            label = project([about["LABEL_X"], about["LABEL_Y"]])
-            found.append(Country(code, [project(polygon[0]) for polygon in polygons], label))
+            label = project([about["LABEL_X"], about["LABEL_Y"]], centre)
+            found.append(
+                Country(code, [project(polygon[0], centre) for polygon in polygons], label)
+            )
     return found
 
 
-def draw(axes: Axes, colours: Mapping[str, Any], dot_below: float) -> dict[str, Floats]:
+def draw(
+    axes: Axes, colours: Mapping[str, Any], dot_below: float, centre: float = 0
+) -> dict[str, Floats]:
     """Colour countries by code, with a dot for one too small to see. Gives the labels' places."""
 
     def size(country: Country) -> float:
         return max(float(np.ptp(ring, axis=0).prod()) for ring in country.rings)
 
     labels: dict[str, Floats] = {}
-    for country in sorted(countries(), key=size, reverse=True):  # so that enclaves lie on top
+    for country in sorted(countries(centre), key=size, reverse=True):  # so that enclaves lie on top
         colour = colours.get(country.code, "#e3e5e8")
         axes.add_collection(
             PolyCollection(country.rings, facecolors=colour, edgecolors="white", linewidths=0.2)

@@ -62,7 +62,7 @@ class Page:
     source is missing, or the text serves other settings too, such a fact is False."""
 
     def __init__(self, name: str, settings: Settings) -> None:
-        self.name, self.settings = name, settings
+        self._name, self.settings = name, settings
         self._facts: dict[str, object] = {"ready": True, "papers": settings.papers}
         self._blocks: list[tuple[str, str]] = []
         self.whole = True
@@ -84,6 +84,8 @@ class Page:
         print("\n\n" + "\n\n".join(found) + "\n\n")
 
     def state(self, **facts: object) -> None:
+        if taken := facts.keys() & dir(self):
+            raise ValueError(f"A fact cannot be named {taken.pop()!r}, as Page uses that name.")
         self._facts |= facts
 
     def markdown(self, key: str, text: str = "") -> None:
@@ -99,7 +101,7 @@ class Page:
     def figure(self, name: str, figure: Figure, caption: str, alt: str, key: str = "") -> None:
         """The PNG carries its caption, so that it can be shown when its data are missing."""
         folder, content = "figures" if self.settings.papers else "generated", io.BytesIO()
-        about = {"Software": None, "Chapter": self.name, "Title": caption, "Description": alt}
+        about = {"Software": None, "Chapter": self._name, "Title": caption, "Description": alt}
         figure.savefig(content, format="png", metadata=about | {"Order": f"{len(self._blocks):03}"})
         write_bytes(Path(folder, f"{name}.png"), content.getvalue())
         self.markdown(key or f"fig-{name}", _figure_block(name, folder, caption, alt))
@@ -128,7 +130,7 @@ class Page:
         for path in Path("figures").glob(f"{pattern}.png"):
             with Image.open(path) as image:
                 about: dict[Any, Any] = image.info
-            if about.get("Chapter") == self.name:
+            if about.get("Chapter") == self._name:
                 caption = f"Stored figure, made under the papers’ settings. {about['Title']}"
                 block = _figure_block(path.stem, "figures", caption, about["Description"])
                 found.append((about["Order"], block))

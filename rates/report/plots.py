@@ -37,7 +37,8 @@ def counts_panel(
 ) -> None:
     axes.fill_between(dates, counts, step="mid", color=colour, linewidth=0.4)
     axes.set_title(title)
-    axes.set_ylim(0, max(counts.max(), 1) * 1.05)
+    axes.plot(dates, np.zeros(len(dates)), linewidth=0)  # the axis spans dates without reports too
+    axes.set_ylim(0, np.fmax(counts.max(), 1) * 1.05)
     axes.locator_params(axis="y", integer=True, nbins=5)
     number_axis(axes)
     date_axis(axes)
@@ -56,10 +57,12 @@ def line(
     date_axis(axes)
 
 
-def log_rates(axes: Axes, label: str = "Deaths per case", which: str = "y") -> None:
+def log_rates(
+    axes: Axes, label: str = "Deaths per case", which: str = "y", most: float = np.inf
+) -> None:
     """A log scale that a rate next to zero cannot stretch."""
     axis = getattr(axes, f"{which}axis")
-    high = max(axis.get_data_interval()[1], 10 * LOWEST_RATE)
+    high = np.clip(axis.get_data_interval()[1], 10 * LOWEST_RATE, most)
     low = min(max(axis.get_minpos(), LOWEST_RATE), high / 2)
     axes.set(**{f"{which}lim": (low / 1.3, high * 1.3)})
     rate_axis(axes, label, which, log=True)
@@ -98,7 +101,7 @@ def ranking(table: pd.DataFrame, raw: pd.Series | None = None) -> Figure:
         )
     axes.set_yticks(rows, [short(name) for name in table.location])
     axes.set_ylim(-0.8, len(table) - 0.2)
-    log_rates(axes, which="x")
+    log_rates(axes, "Deaths per case (log scale)", "x")
     legend_below(figure, axes)
     return figure
 
@@ -121,10 +124,10 @@ def raw_dots(axes: Axes, dates: pd.Series, raw: pd.Series) -> None:
     axes.plot(dates, raw.where(raw > 0), "o", color=GREY, label="Raw, where above zero", **style)
 
 
-def counts_and_rates(table: pd.DataFrame, unit: str, case_rates: bool) -> Figure:
+def counts_and_rates(table: pd.DataFrame, name: str, unit: str, case_rates: bool) -> Figure:
     """One place's two-stage fits, laid out as in the 2022 paper or, without case rates, in 2023."""
     figure, grid = panels(3 if case_rates else 2, 2, 6.3 if case_rates else 4.1)
-    counts_panel(grid[0], table.date, table.cases, f"Cases a {unit}")
+    counts_panel(grid[0], table.date, table.cases, f"{name}: cases a {unit}")
     counts_panel(grid[1], table.date, table.deaths, f"Deaths a {unit}")
     scatter = grid[5 if case_rates else 2]
     line(grid[3], table, "Fitted", RED, linewidth=0.9)
@@ -134,7 +137,7 @@ def counts_and_rates(table: pd.DataFrame, unit: str, case_rates: bool) -> Figure
     rate_axis(scatter, "Raw", "x")
     rate_axis(scatter, "Fitted")
     if case_rates:
-        raw, fitted = (1e5 * table[name] / table.population for name in ("cases", "fitted_cases"))
+        raw, fitted = (1e5 * table[each] / table.population for each in ("cases", "fitted_cases"))
         line(grid[2], table.assign(rate=fitted), "Fitted", RED, linewidth=0.9)
         grid[2].set_title("Fitted case rate")
         number_axis(grid[2], "Cases per 100,000 people")

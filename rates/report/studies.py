@@ -20,6 +20,7 @@ SOUTH_EAST_ASIA = (
     "Thailand", "Timor", "Vietnam",
 )  # fmt: skip
 SARS_OUTLIER, SARS_FIRST_ROLLING_DAY = "2003-03-19", 30
+TRIED_K, TRIED_L = range(5, 61, 5), range(1, 16)
 NEAR = 0.2  # an estimate is near the final rate when within this fraction of it
 
 
@@ -46,7 +47,7 @@ def bic_curves(weekly: bool) -> pd.DataFrame:
     for date in pd.date_range("2021-01-01", "2022-06-30", freq="WOM-3TUE"):
         column = counts.column(date)
         fitted = fit_two_stage(counts, date).fitted_cases
-        for k in range(5, 61, 5):
+        for k in TRIED_K:
             rows.append(
                 (
                     date,
@@ -55,7 +56,7 @@ def bic_curves(weekly: bool) -> pd.DataFrame:
                     fit_mixture(counts.cases[:, column], counts.population, k, CASE_SPREAD).bic,
                 )
             )
-        for k in range(1, 16):
+        for k in TRIED_L:
             rows.append(
                 (date, "L", k, fit_mixture(counts.deaths[:, column], fitted, k, DEATH_SPREAD).bic)
             )

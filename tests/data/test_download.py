@@ -17,7 +17,9 @@ SHA = hashlib.sha256(BODY).hexdigest()
 class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         self.server.seen.append(self.path)
-        body = {"/good": BODY, "/cut": BODY, "/wrong": BODY + b"x", "/page": b"<html>"}.get(self.path)
+        body = {"/good": BODY, "/cut": BODY, "/wrong": BODY + b"x", "/page": b"<html>"}.get(
+            self.path
+        )
         if body is None:
             return self.send_error(404)
         self.send_response(200)

@@ -12,7 +12,9 @@ NAN = np.nan
 
 def read(cases, deaths=0, kind="new", **more):
     dates = pd.date_range("2021-01-04", periods=len(cases))
-    return rates.read(pd.DataFrame({"date": dates, f"{kind}_cases": cases, f"{kind}_deaths": deaths} | more))
+    return rates.read(
+        pd.DataFrame({"date": dates, f"{kind}_cases": cases, f"{kind}_deaths": deaths} | more)
+    )
 
 
 @pytest.mark.parametrize(("kind", "cases"), [("new", [100, -10, 30]), ("total", [100, 90, 120])])
@@ -24,7 +26,9 @@ def test_corrections_lower_totals_and_count_as_zero_on_their_day(kind, cases):
 
 
 def test_a_missing_date_is_no_report_and_the_next_total_holds_the_arrears(saved):
-    counts = rates.read(saved("date,total_cases,total_deaths\n2021-01-01,5,0\n2021-01-03,9,1\n2021-01-04,9,1\n"))
+    counts = rates.read(
+        saved("date,total_cases,total_deaths\n2021-01-01,5,0\n2021-01-03,9,1\n2021-01-04,9,1\n")
+    )
     assert counts.cases[0] == pytest.approx([5, NAN, 4, 0], nan_ok=True)
     assert "1 day without a row" in note(counts, "Missing dates")
 
@@ -51,7 +55,9 @@ def test_blanks_at_the_end_of_running_totals_are_not_zero():
 def test_a_place_that_has_stopped_reporting_is_flagged(silence):
     counts = read([80] * 40 + [silence] * 30, [2] * 40 + [silence] * 30)
     assert "28 days" in note(counts, "Stopped reporting")
-    assert rates.estimate(counts, start=counts.dates[0]).stopped.tolist() == [False] * 67 + [True] * 3
+    assert (
+        rates.estimate(counts, start=counts.dates[0]).stopped.tolist() == [False] * 67 + [True] * 3
+    )
 
 
 def test_identical_rows_count_once_with_a_warning(saved):
@@ -74,14 +80,18 @@ def test_counts_past_32_bits_are_exact():
 
 
 def test_two_stage_leaves_out_a_population_that_is_missing_or_zero():
-    table = pd.DataFrame({"date": "2021-01-01", "location": list("ABCD"), "new_cases": 50, "new_deaths": 2})
+    table = pd.DataFrame(
+        {"date": "2021-01-01", "location": list("ABCD"), "new_cases": 50, "new_deaths": 2}
+    )
     counts = rates.read(table.assign(population=[1000, 2000, 0, NAN]))
     assert "C, D" in note(counts, "Population")
     assert rates.estimate(counts, "two-stage").rate.isna().tolist() == [False, False, True, True]
 
 
 def test_weeks_start_on_monday_and_an_unfinished_one_is_left_out():
-    table = pd.DataFrame({"date": pd.date_range("2020-12-21", "2021-01-12"), "new_cases": 1, "new_deaths": 0})
+    table = pd.DataFrame(
+        {"date": pd.date_range("2020-12-21", "2021-01-12"), "new_cases": 1, "new_deaths": 0}
+    )
     whole, split = (rates.read(table, weekly=True, split_years=cut) for cut in (False, True))
     assert (whole.cases[0].tolist(), split.cases[0].tolist()) == ([7, 7, 7], [7, 4, 3, 7])
     assert split.dates.strftime("%m-%d").tolist() == ["12-21", "12-28", "01-01", "01-04"]

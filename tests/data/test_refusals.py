@@ -29,7 +29,10 @@ HEAD = "date,location,new_cases,new_deaths\n"
         (HEAD + "2021-01-01,A,1,0\n2021-01-01,A,2,0\n", "A has conflicting rows for 2021-01-01"),
         (HEAD + "2021-01-01,A,1,0\n2201-01-02,A,1,0\n", "mistyped year"),
         (HEAD + "2021-01-01,A,1,0\n0202-01-02,A,1,0\n", "mistyped year"),
-        ("date,cases,deaths\n2021-01-01,1,0\n2021-01-02,5,1\n2021-01-03,9,1\n", "--counts cumulative"),
+        (
+            "date,cases,deaths\n2021-01-01,1,0\n2021-01-02,5,1\n2021-01-03,9,1\n",
+            "--counts cumulative",
+        ),
         ("date,new_cases,new_deaths,population\n2021-01-01,1,0,-5\n", "negative"),
         (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR" + bytes(range(1, 200)), "not a table|--encoding"),
         (gzip.compress(HEAD.encode() * 9)[:-12], "damaged"),
@@ -67,4 +70,8 @@ def test_a_misspelt_source_or_place_gets_a_suggestion():
 
 
 def test_places_are_found_by_code_and_in_any_case():
-    assert rates.read("example").select(["BEL", "au", "aruba"]).locations == ("Belgium", "Australia", "Aruba")
+    assert rates.read("example").select(["BEL", "au", "aruba"]).locations == (
+        "Belgium",
+        "Australia",
+        "Aruba",
+    )

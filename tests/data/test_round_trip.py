@@ -13,19 +13,33 @@ from hypothesis import strategies as st
 import rates
 
 NAMES = ["NA", "Côte d’Or", "São Tomé", "Lake, Ohio", 'The "Hills"', "a;b", "=1+1", "007", "None"]
-DATES = ["%Y-%m-%d", "%Y/%m/%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%d %b %Y", "%B %d, %Y", "%Y%m%d", "%Y-%m-%dT00:00:00", "%d-%b-%y"]  # fmt: skip
+DATES = [
+    "%Y-%m-%d",
+    "%Y/%m/%d",
+    "%d/%m/%Y",
+    "%m/%d/%Y",
+    "%d.%m.%Y",
+    "%d %b %Y",
+    "%B %d, %Y",
+    "%Y%m%d",
+]
+DATES += ["%Y-%m-%dT00:00:00", "%d-%b-%y"]
 
 
 @st.composite
 def tables(draw):
-    """Shuffled rows, with the counts that they hold. The dates pass a 13th, which settles their order."""
+    """Shuffled rows, and the counts in them. The dates pass a 13th, which settles their order."""
     places = draw(st.lists(st.sampled_from(NAMES), min_size=1, max_size=3, unique=True))
     dates = pd.date_range(f"2021-{draw(st.integers(1, 12)):02}-11", periods=draw(st.integers(3, 9)))
     rng = np.random.default_rng(draw(st.integers(0, 999)))
     cases = rng.integers(0, 10 ** draw(st.integers(1, 10)), (len(places), len(dates)))
     deaths = rng.integers(0, 9, cases.shape)
-    kind, total = draw(st.sampled_from([("new", np.asarray), ("total", lambda v: v.cumsum(axis=1))]))
-    table = pd.MultiIndex.from_product([places, dates], names=["location", "date"]).to_frame(index=False)
+    kind, total = draw(
+        st.sampled_from([("new", np.asarray), ("total", lambda v: v.cumsum(axis=1))])
+    )
+    table = pd.MultiIndex.from_product([places, dates], names=["location", "date"]).to_frame(
+        index=False
+    )
     table[f"{kind}_cases"], table[f"{kind}_deaths"] = total(cases).ravel(), total(deaths).ravel()
     table = table.sample(frac=1, random_state=rng)[draw(st.permutations(list(table)))]
     return table, (places, dates, cases, deaths)
@@ -61,12 +75,18 @@ def packed(content, how):
     case=st.sampled_from([str.lower, str.upper, lambda name: name.title().replace("_", " ")]),
     pack=st.sampled_from(["", "gzip", "zip"]),
 )
-def test_text(tmp_path_factory, drawn, delimiter, encoding, date, thousands, newline, title, empty, case, pack):
+def test_text(
+    tmp_path_factory, drawn, delimiter, encoding, date, thousands, newline, title, empty, case, pack
+):
     table, truth = drawn
     table = table.assign(date=table.date.dt.strftime(date))
     for name in table.filter(like="_"):
         table[name] = [f"{value:,}".replace(",", thousands) for value in table[name]]
-    head, first, rest = table.rename(columns=case).to_csv(sep=delimiter, index=False, lineterminator="\n").split("\n", 2)
+    head, first, rest = (
+        table.rename(columns=case)
+        .to_csv(sep=delimiter, index=False, lineterminator="\n")
+        .split("\n", 2)
+    )
     gap = empty.format(delimiter)
     text = f"{title}{head}\n{first}\n{gap}{rest}{gap}".replace("\n", newline)
     path = tmp_path_factory.getbasetemp() / "counts.txt"
@@ -95,6 +115,12 @@ def test_typed(tmp_path_factory, drawn, form):
 
 
 def test_a_cyrillic_code_page_is_guessed_and_said_so(saved):
-    text = "date,region,new_cases,new_deaths\n2021-01-01,Московская область,4,1\n2021-01-01,Самара,2,0\n"
+    text = (
+        "date,region,new_cases,new_deaths\n2021-01-01,Московская "
+        "область,4,1\n2021-01-01,Самара,2,0\n"
+    )
     with pytest.warns(rates.RatesWarning, match="--encoding"):
-        assert rates.read(saved(text.encode("cp1251"))).locations == ("Московская область", "Самара")
+        assert rates.read(saved(text.encode("cp1251"))).locations == (
+            "Московская область",
+            "Самара",
+        )

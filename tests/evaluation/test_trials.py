@@ -17,7 +17,9 @@ def test_realtime_beats_the_others_and_its_interval_holds(real, together):
     assert ours.error["all"] <= 0.35 * scores.error[trials.TWO_STAGE, "all"]
     assert ours.midweek["all"] <= 0.35 * scores.midweek[trials.TWO_STAGE, "all"]
     for group in ("small", "large"):
-        assert ours.error[group] <= min(scores.error[f"delay-adjusted, {n} days", group] for n in (7, 28))
+        assert ours.error[group] <= min(
+            scores.error[f"delay-adjusted, {n} days", group] for n in (7, 28)
+        )
         assert 0.90 <= ours.coverage[group] <= 0.98
 
 

@@ -6,7 +6,9 @@ from rates.models.delay import delay_weights
 from tests.helpers import counts_of, outbreak, wave
 
 
-@pytest.mark.parametrize(("days", "expected"), [(None, [0.9592, 0.9295, 0.9793]), (30, [0.9422, 0.8701, 0.9819])])
+@pytest.mark.parametrize(
+    ("days", "expected"), [(None, [0.9592, 0.9295, 0.9793]), (30, [0.9422, 0.8701, 0.9819])]
+)
 def test_ebola_agrees_with_cfr(shared, days, expected):
     counts = rates.read(shared("reference/ebola1976.csv"))
     delay = f"gamma:{2.4 * 3.33},{2.4**0.5 * 3.33}"
@@ -34,4 +36,6 @@ def test_more_deaths_than_outcomes_give_a_bounded_answer_and_a_warning():
 @pytest.mark.parametrize("step", [1, 7])
 def test_the_weights_have_the_mean_that_was_asked_for(step):
     weights = delay_weights("gamma:10,4", step)
-    assert (weights.sum(), step * weights @ np.arange(len(weights))) == pytest.approx((1, 10), abs=1e-3)
+    assert (weights.sum(), step * weights @ np.arange(len(weights))) == pytest.approx(
+        (1, 10), abs=1e-3
+    )

@@ -30,7 +30,17 @@ def test_sars_is_near_the_paper_and_early(real):
 
 @pytest.mark.parametrize(
     "options",
-    [{}, {"taper": "both"}, {"taper": "start"}, {"taper": "none"}, {"max_lag": "aic"}, {"max_lag": "bic"}, {"intercept": False}, {"min_lag": 2}, {"non_negative": True}],
+    [
+        {},
+        {"taper": "both"},
+        {"taper": "start"},
+        {"taper": "none"},
+        {"max_lag": "aic"},
+        {"max_lag": "bic"},
+        {"intercept": False},
+        {"min_lag": 2},
+        {"non_negative": True},
+    ],
 )
 def test_the_rate_and_the_time_to_death_are_recovered(options):
     found = fit(COUNTS, **options)
@@ -82,7 +92,9 @@ def test_negative_binomial_counts_get_their_dispersion_and_a_wider_interval():
 
 
 def test_serial_correlation_is_detected_and_then_modelled():
-    errors = sm.tsa.ArmaProcess([1, -0.6]).generate_sample(200, 0.8, distrvs=np.random.default_rng(0).standard_normal)
+    errors = sm.tsa.ArmaProcess([1, -0.6]).generate_sample(
+        200, 0.8, distrvs=np.random.default_rng(0).standard_normal
+    )
     means = fit(COUNTS).days.fitted.clip(0) + 10
     counts = with_deaths((means + np.sqrt(means) * errors).round())
     plain, repaired = fit(counts), fit(counts, ar="auto")

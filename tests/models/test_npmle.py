@@ -16,8 +16,12 @@ def test_no_rate_on_a_fine_grid_has_a_gradient_above_the_certificate(seed, place
     counts = rng.poisson(exposure * rng.lognormal(-3, 1.5, places) * (rng.random(places) > 0.2))
     counts[0] += 1
     fit = rates.fit_mixture(counts, exposure, solver="exact")
-    density = stats.poisson.pmf(counts[:, None], np.outer(exposure, np.exp(fit.mass_points))) @ fit.masses
-    grid = np.append(np.linspace(0, np.sqrt((counts / exposure).max()), 3000) ** 2, counts / exposure)
+    density = (
+        stats.poisson.pmf(counts[:, None], np.outer(exposure, np.exp(fit.mass_points))) @ fit.masses
+    )
+    grid = np.append(
+        np.linspace(0, np.sqrt((counts / exposure).max()), 3000) ** 2, counts / exposure
+    )
     gradient = (1 / density) @ stats.poisson.pmf(counts[:, None], np.outer(exposure, grid)) - places
     assert fit.converged
     assert gradient.max() <= fit.gradient + 1e-6
@@ -33,7 +37,10 @@ def test_the_known_maxima_are_reached(real, date, most):
 def test_every_period_is_certified_and_no_worse_than_the_papers_fit(real, weekly):
     counts = real("who-2023" if weekly else "jhu-2022")
     counts = studies.weeks() if weekly else counts.between("2021-01-01", "2021-12-31")
-    paper, exact = (rates.estimate(counts, "two-stage", start=counts.dates[0], solver=s) for s in ("paper", "exact"))
+    paper, exact = (
+        rates.estimate(counts, "two-stage", start=counts.dates[0], solver=s)
+        for s in ("paper", "exact")
+    )
     assert exact.date.nunique() == (159 if weekly else 365)
     assert (exact.case_gradient < 1e-6).all()
     assert (exact.death_gradient < 1e-6).sum() == paper.rate.count()
@@ -42,6 +49,8 @@ def test_every_period_is_certified_and_no_worse_than_the_papers_fit(real, weekly
 
 
 def test_fitted_cases_stay_positive_with_a_point_at_zero():
-    fit = rates.fit_two_stage(counts_of([[0], [0], [9000]], [[1], [0], [90]], population=[1e6] * 3), solver="exact")
+    fit = rates.fit_two_stage(
+        counts_of([[0], [0], [9000]], [[1], [0], [90]], population=[1e6] * 3), solver="exact"
+    )
     assert fit.cases.mass_points[0] == -np.inf
     assert fit.fitted_cases.min() > 0

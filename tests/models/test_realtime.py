@@ -29,7 +29,9 @@ def test_the_users_delay_is_used():
     assert rates.estimate(counts).rate[0] > 0.13
 
 
-@pytest.mark.parametrize("days", [[0, 1, 2, 3, 4], [2], range(0, 210, 17)], ids=["weekdays", "weekly", "batches"])
+@pytest.mark.parametrize(
+    "days", [[0, 1, 2, 3, 4], [2], range(0, 210, 17)], ids=["weekdays", "weekly", "batches"]
+)
 def test_gaps_and_batches_do_not_throw_it(days):
     day = np.arange(210)
     reports = np.isin(day if len(days) > 7 else day % 7, days)
@@ -47,20 +49,36 @@ def test_a_small_place_borrows_and_says_so():
 
 def test_noisier_deaths_widen_the_interval():
     noise = np.random.default_rng(0).gamma(1, 1, 210)
-    calm, noisy = (rates.estimate(counts_of(STEADY.cases, (STEADY.deaths * k).round())).iloc[0] for k in (1, noise))
+    calm, noisy = (
+        rates.estimate(counts_of(STEADY.cases, (STEADY.deaths * k).round())).iloc[0]
+        for k in (1, noise)
+    )
     assert noisy.high / noisy.low > 1.2 * calm.high / calm.low
 
 
 def test_showing_one_place_still_borrows_from_all():
-    assert rates.estimate(districts(), locations="Place 0").rate[0] == rates.estimate(districts()).rate[0]
+    assert (
+        rates.estimate(districts(), locations="Place 0").rate[0]
+        == rates.estimate(districts()).rate[0]
+    )
 
 
-@given(st.integers(0, 9999), st.integers(1, 4), st.integers(2, 60), st.integers(0, 9), st.integers(0, 9))
+@given(
+    st.integers(0, 9999),
+    st.integers(1, 4),
+    st.integers(2, 60),
+    st.integers(0, 9),
+    st.integers(0, 9),
+)
 def test_whatever_the_counts_it_stays_between_zero_and_one(seed, places, days, cases, deaths):
     rng = np.random.default_rng(seed)
-    both = [np.round(10**size * rng.exponential(size=(places, days)) ** 3) for size in (cases, deaths)]
+    both = [
+        np.round(10**size * rng.exponential(size=(places, days)) ** 3) for size in (cases, deaths)
+    ]
     for values in both:
         values[:, 2:] *= rng.choice([1, 1, 0, -1, np.nan], (places, days - 2))
     both[0][0, 0] += 1
     table = rates.estimate(counts_of(*both), "realtime", start="2021-01-04")
-    assert ((table.low > 0) & (table.low <= table.rate) & (table.rate <= table.high) & (table.high <= 1)).all()
+    assert (
+        (table.low > 0) & (table.low <= table.rate) & (table.rate <= table.high) & (table.high <= 1)
+    ).all()

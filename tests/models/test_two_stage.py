@@ -40,7 +40,9 @@ def test_disparity_bic_and_responsibilities_follow_their_definitions():
     exposure = rng.integers(50, 5000, 300)
     counts = rng.poisson(exposure * rng.choice([0.01, 0.05], 300, p=[0.7, 0.3]))
     fit = rates.fit_mixture(counts, exposure, k=2)
-    joint = fit.masses * stats.poisson.pmf(counts[:, None], np.outer(exposure, np.exp(fit.mass_points)))
+    joint = fit.masses * stats.poisson.pmf(
+        counts[:, None], np.outer(exposure, np.exp(fit.mass_points))
+    )
     assert np.exp(fit.mass_points) == pytest.approx([0.01, 0.05], rel=0.05)
     assert fit.disparity == pytest.approx(-2 * np.log(joint.sum(axis=1)).sum())
     assert fit.bic == pytest.approx(fit.disparity + 3 * np.log(300))
@@ -58,7 +60,9 @@ def test_the_order_of_places_does_not_matter_and_the_fit_is_that_of_the_table(so
 @pytest.mark.parametrize("solver", ["paper", "exact"])
 def test_a_period_without_cases_or_deaths_is_undefined_with_a_reason(solver):
     counts = counts_of([[0, 9, 9], [0, 5, 5]], [[1, 0, 1], [0, 0, 0]], population=[900, 700])
-    table = rates.estimate(counts, "two-stage", start="2021-01-04", locations="Place 0", solver=solver)
+    table = rates.estimate(
+        counts, "two-stage", start="2021-01-04", locations="Place 0", solver=solver
+    )
     assert table.rate.isna().tolist() == [True, True, False]
     assert "no cases anywhere" in table.reason[0]
     assert "no deaths anywhere" in table.reason[1]

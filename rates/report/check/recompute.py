@@ -59,7 +59,7 @@ def _daily() -> Values:
         values |= _cells(f"lag{lag}", studies.snapshot(PAPER_DATE, lag))
         values |= _cells(f"kinds{lag}", studies.raw_rate_kinds(series))
     series = studies.daily_series(*PAPER_SPAN, 0, PAPER_PLACES).set_index("location")
-    zeros = series.loc["Saudi Arabia"].query("deaths == 0").date.dt.dayofyear.to_numpy()
+    zeros = series.loc["Saudi Arabia"].query("deaths == 0").date.dt.day_of_year.to_numpy()
     stretch = max(np.split(zeros, np.flatnonzero(np.diff(zeros) > 14) + 1), key=len)
     values["san-marino-days"] = series.rate["San Marino"].count()
     return values | {"zeros-from": stretch[0], "zeros-to": stretch[-1]}

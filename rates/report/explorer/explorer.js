@@ -18,12 +18,13 @@
     return bytes === 8 ? new Float64Array(raw.buffer) : new Float32Array(raw.buffer);
   }
   const mapValues = (object, change) => Object.fromEntries(Object.entries(object).map(([k, v]) => [k, change(v)]));
-  const cases = unpack(data.cases), deaths = unpack(data.deaths);
+  const counts = mapValues(data.counts, (arrays) => mapValues(arrays, unpack));
   const estimates = mapValues(data.methods, (arrays) => mapValues(arrays, unpack));
   const methods = Object.keys(estimates);
 
   function record(method, place, day) {
     const at = place * data.dates.length + day, { rate, low, high } = estimates[method];
+    const { cases, deaths } = counts[method === "realtime" ? "reported" : "lagged"];
     return {
       location: data.places[place], date: data.dates[day], cases: cases[at], deaths: deaths[at],
       rate: rate[at], low: low[at], high: high[at], method, stopped: estimates.realtime?.stopped[at] === 1,
@@ -99,7 +100,7 @@
         dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
         legend: { orientation: "h", y: 1, yanchor: "bottom", traceorder: "reversed" },
         xaxis: { type: "date", hoverformat: "%-d %B %Y" },
-        yaxis: rateAxis(lines.filter((line) => line.text).flatMap((line) => line.y)),
+        yaxis: rateAxis(lines.filter((line) => line.text).flatMap((line) => line.y.map((rate) => Math.min(rate, 1)))),
       }, CONFIG);
     }
   }

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import yaml
 
@@ -31,7 +31,7 @@ class Book:
 
     @classmethod
     def load(cls, folder: Path, profile: str) -> "Book":
-        about = {}
+        about: dict[str, Any] = {}
         for name in ("_quarto.yml", f"_quarto-{profile}.yml"):
             about |= yaml.safe_load((folder / name).read_text("utf-8"))["book"]
         chapters = []

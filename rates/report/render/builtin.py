@@ -3,6 +3,7 @@
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from importlib.metadata import version
 from pathlib import Path
 
 import pypandoc
@@ -57,7 +58,7 @@ def _pandoc(book: Book, markdown: str, *options: str) -> str:
 
 def render(book: Book, formats: tuple[str, ...], out: Path, environment: dict[str, str]) -> None:
     engine = (
-        f"its built-in engine (Pandoc {pypandoc.get_pandoc_version()}, Typst {typst.__version__})"
+        f"its built-in engine (Pandoc {pypandoc.get_pandoc_version()}, Typst {version('typst')})"
     )
     markdown = _markdown(book, environment | {"RATES_ENGINE": engine})
     out.mkdir()

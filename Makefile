@@ -1,0 +1,26 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: report test lint benchmark
+
+# Pass flags as in: make report ARGS="--date 2021-11-16 --lag 7"
+report: .venv/ready
+	$(BIN)/rates report $(ARGS)
+
+test: .venv/ready
+	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+
+lint: .venv/ready
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+
+benchmark: .venv/ready
+	$(BIN)/python benchmarks/run.py $(ARGS)
+
+.venv/ready: requirements.lock pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("rates needs Python 3.11 or later. Name one, as in: make report PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --requirement requirements.lock
+	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
+	touch $@

@@ -1,0 +1,152 @@
+"""Time rates beside R's npmlreg, at the size of the US counties, and on the whole book.
+
+Usage: python benchmarks/run.py [sweep] [scale] [book]. The default is all three.
+"""
+
+import os
+import platform
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import rates
+from rates.evaluation.worlds import simulate_world
+from rates.parallel import cores
+
+YEAR = {"start": "2021-01-01", "end": "2021-12-31"}
+# A child's peak memory starts from its parent's, so a small process stands in between.
+MEASURE = """import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True, capture_output=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"""
+
+
+def seconds(work, repeats: int = 3) -> float:
+    """The median of several runs."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return float(np.median(times))
+
+
+def command(*arguments: object) -> float:
+    """Run rates in a new process, and give its peak memory in GB."""
+    line = [sys.executable, "-c", MEASURE, sys.executable, "-m", "rates", *map(str, arguments)]
+    return int(subprocess.check_output(line)) * (1 if sys.platform == "darwin" else 1024) / 1e9
+
+
+def npmlreg(counts: rates.Counts, folder: Path) -> float | None:
+    probe = ["Rscript", "-e", "library(npmlreg)"]
+    if not shutil.which("Rscript") or subprocess.run(probe, capture_output=True).returncode:
+        print("R's npmlreg is not installed, so there are no ratios.")
+        return None
+    given, found = folder / "counts.csv", folder / "npmlreg.csv"
+    counts.between(**YEAR).to_frame().fillna(0).to_csv(given, index=False)
+    taken = float(
+        subprocess.check_output(["Rscript", Path(__file__).with_name("npmlreg.R"), given, found])
+    )
+    both = pd.read_csv(found, parse_dates=["date"]).merge(
+        rates.estimate(counts, "two-stage", **YEAR), on=["location", "date"]
+    )
+    print(
+        f"npmlreg, 365 days: {taken:.0f} s. Our {len(both):,} rates are within "
+        f"{(both.rate_y / both.rate_x - 1).abs().max():.1e} of its."
+    )
+    return taken
+
+
+def show(name: str, taken: float, peer: float | None) -> None:
+    print(
+        f"{name}: {taken:.2f} s" + (f", {peer / taken:.1f} times npmlreg's speed" if peer else "")
+    )
+
+
+def sweep(counts: rates.Counts, folder: Path, peer: float | None) -> None:
+    for method, options in (
+        ("two-stage", {"solver": "paper"}),
+        ("two-stage", {"solver": "exact"}),
+        ("realtime", {}),
+    ):
+        flags = [f"--{key}={value}" for key, value in (YEAR | options).items()]
+        line = ["estimate", "jhu-2022", "--method", method, *flags, "--output", folder / "out.csv"]
+        name = " ".join([method, *options.values()])
+        show(
+            f"{name}, in process",
+            seconds(lambda m=method, o=options: rates.estimate(counts, m, **YEAR, **o)),
+            peer,
+        )
+        show(f"{name}, whole command", seconds(lambda line=line: command(*line)), peer)
+    show("rates --help", seconds(lambda: command("--help")), None)
+
+
+def counties(real: rates.Counts, places: int, days: int = 1100) -> pd.DataFrame:
+    """Real case curves, scaled to county-sized populations, with simulated deaths."""
+    rng = np.random.default_rng(0)
+    rows, population = (
+        rng.integers(0, len(real.locations), places),
+        rng.lognormal(10.3, 1.5, places).round(),
+    )
+    curves = np.nan_to_num(real.cases / real.population[:, None])[rows][
+        :, np.arange(days) % len(real.dates)
+    ]
+    cases = rng.poisson(curves * population[:, None]).astype(float)
+    names, dates = (
+        tuple(f"County {n}" for n in range(places)),
+        pd.date_range("2020-01-22", periods=days),
+    )
+    world = simulate_world(rates.Counts(names, dates, cases, cases, population=population), 0)
+    return world.counts.to_frame().astype(dict.fromkeys(("cases", "deaths", "population"), int))
+
+
+def scale(counts: rates.Counts, folder: Path, _: float | None) -> None:
+    for places in (320, 3200):
+        counties(counts, places).to_csv(path := folder / "counties.csv", index=False)
+        for method in ("two-stage", "realtime"):
+            start = time.perf_counter()
+            peak = command(
+                "estimate",
+                path,
+                "--method",
+                method,
+                "--start=2020-01-22",
+                "--output",
+                folder / "out.csv",
+            )
+            print(
+                f"{places:,} places by 1,100 days, {method}: {time.perf_counter() - start:.1f} s, "
+                f"{peak:.2f} GB"
+            )
+
+
+def book(_: rates.Counts, folder: Path, peer: float | None) -> None:
+    line = ["report", "--strict", "--engine", "builtin", "--out", folder / "book"]
+    show("The book, in both formats", seconds(lambda: command(*line), 1), peer)
+
+
+def main() -> None:
+    parts = {"sweep": sweep, "scale": scale, "book": book}
+    chosen = sys.argv[1:] or list(parts)
+    if set(chosen) - set(parts):
+        sys.exit(__doc__)
+    warnings.simplefilter("ignore", rates.RatesWarning)
+    print(
+        f"{platform.platform()}, {cores()} of {os.cpu_count()} cores, Python "
+        f"{platform.python_version()}"
+    )
+    counts = rates.read("jhu-2022")
+    with tempfile.TemporaryDirectory() as folder:
+        peer = None if chosen == ["scale"] else npmlreg(counts, Path(folder))
+        for name in chosen:
+            parts[name](counts, Path(folder), peer)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,11 @@
+# conda env create -f environment.yml && conda activate rates && rates report
+name: rates
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - quarto>=1.9.17
+  - pip
+  - pip:
+      - -r requirements.lock
+      - -e .

@@ -1,0 +1,77 @@
+"""The examples in the README, the docs and the docstrings run."""
+
+import doctest
+import importlib
+import pkgutil
+import re
+import shlex
+
+import pytest
+
+import rates
+from rates.arguments import build_parser
+from rates.cli import main
+from rates.data.catalogue import SOURCES
+from tests.helpers import ROOT, districts
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+TEXT = "\n".join(path.read_text("utf-8") for path in PAGES)
+COMMANDS = [
+    line
+    for block in re.findall(r"```sh\n(.*?)```", TEXT, re.S)
+    for line in block.splitlines()
+    if line.startswith("rates ")
+]
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    """The files that the examples name. Typesetting is tested in report/, and left out here."""
+    table = districts().changed(locations=("North", "South", "East", "West", "Centre")).to_frame()
+    table.drop(columns="population").to_csv(tmp_path / "districts.csv", index=False)
+    table[["location", "population"]].drop_duplicates().to_csv(tmp_path / "people.csv", index=False)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("rates.report.render.quarto.find", lambda: None)
+    monkeypatch.setattr(
+        "rates.report.render.builtin.render", lambda book, formats, out, _: out.mkdir()
+    )
+
+
+@pytest.mark.parametrize("command", dict.fromkeys(COMMANDS))
+def test_a_command_succeeds(folder, real, command):
+    for name, source in SOURCES.items():
+        if source.pinned and (name in command or not re.search("example|districts", command)):
+            real(name)
+    assert main(shlex.split(command, comments=True)[1:]) == 0
+
+
+def test_the_python_examples_give_what_they_show(folder):
+    blocks = "\n".join(re.findall(r"```pycon\n(.*?)```", TEXT, re.S))
+    found = doctest.DocTestRunner().run(
+        doctest.DocTestParser().get_doctest(blocks, {}, "docs", None, 0)
+    )
+    assert found.attempted and not found.failed
+
+
+def test_the_docstrings_give_what_they_show():
+    names = [
+        each.name
+        for each in pkgutil.walk_packages(rates.__path__, "rates.")
+        if "__" not in each.name
+    ]
+    results = [doctest.testmod(importlib.import_module(name)) for name in names]
+    assert sum(each.attempted for each in results) and not sum(each.failed for each in results)
+
+
+def test_every_flag_and_public_name_is_documented_and_every_link_resolves():
+    commands = build_parser()._subparsers._group_actions[0].choices.values()
+    flags = {
+        flag
+        for command in commands
+        for action in command._actions
+        for flag in action.option_strings
+    }
+    assert [name for name in (*flags - {"-h"}, *rates.__all__) if name not in TEXT] == []
+    for path in PAGES:
+        links = re.findall(r"\]\((?!https)([^)#]+)", path.read_text("utf-8"))
+        assert [link for link in links if not (path.parent / link).exists()] == []

@@ -1,0 +1,32 @@
+import os
+import subprocess
+import sys
+import zipfile
+
+from tests.helpers import ROOT, html_text, pdf_text
+
+
+def test_a_wheel_renders_the_book_in_an_empty_folder_without_data(tmp_path, no_data):
+    subprocess.run(
+        [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path],
+        cwd=ROOT,
+        check=True,
+    )
+    zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "site")
+    (folder := tmp_path / "empty").mkdir()
+    done = subprocess.run(
+        [sys.executable, "-m", "rates", "report", "--engine", "builtin"],
+        cwd=folder,
+        env=os.environ | {"PYTHONPATH": str(tmp_path / "site")},
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stderr
+    assert "incomplete, for lack of jhu-2022" in done.stderr.splitlines()[-1]
+    assert [path.name for path in folder.iterdir()] == ["_book"]
+    assert "Australia has 32,895 cases" in html_text(folder / "_book/method.html")
+    sars = html_text(folder / "_book/sars.html")
+    assert "rates data sars-hong-kong" in sars and "Stored figure" in sars
+    text = pdf_text(folder / "_book/report.pdf")
+    assert text.count("Stored figure") == len(list((ROOT / "figures").glob("*.png"))) - 1
+    assert "False" not in text
