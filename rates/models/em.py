@@ -28,8 +28,13 @@ class Mixtures(NamedTuple):
     gradient: Floats
 
 
+def stacked(counts: Floats, exposure: Floats, *more: Floats) -> Floats:
+    """What the log-likelihood is linear in, as (period, feature, place)."""
+    return np.stack([counts, exposure, np.ones(counts.shape), *more], axis=1)
+
+
 def joint(
-    points: Floats, masses: Floats, counts: Floats, exposure: Floats
+    points: Floats, masses: Floats, features: Floats
 ) -> Iterator[tuple[slice, Floats, Floats]]:
     """For a few periods at a time: mass times likelihood (period, point, place), and its log scale.
 
@@ -37,11 +42,10 @@ def joint(
     """
     logs = np.log(masses, out=np.full(masses.shape, -1e300), where=masses > 0)
     terms = np.stack([np.maximum(points, -1e200), -np.exp(points), logs], axis=2)
-    data = np.stack([counts, exposure, np.ones(counts.shape)], axis=1)
-    size = max(1, _CACHE_CELLS // (points.shape[1] * counts.shape[1]))
+    size = max(1, _CACHE_CELLS // (points.shape[1] * features.shape[2]))
     for start in range(0, len(points), size):
         part = slice(start, start + size)
-        table = terms[part] @ data[part]
+        table = terms[part] @ features[part, :3]
         scale = table.max(axis=1, keepdims=True)
         table -= scale
         table.clip(-700, 0, out=table)  # exp is five times slower where it underflows
@@ -55,8 +59,8 @@ def constant_terms(counts: Floats, exposure: Floats) -> Floats:
 def _e_step(points: Floats, masses: Floats, features: Floats) -> tuple[Floats, Floats]:
     """The features summed with each point's responsibilities, and the log-likelihood's kernel."""
     sums, kernel = np.empty((*points.shape, features.shape[1])), np.empty(len(points))
-    for part, table, scale in joint(points, masses, features[:, 0], features[:, 1]):
-        total = table.sum(axis=1)
+    for part, table, scale in joint(points, masses, features):
+        total = np.ones(points.shape[1]) @ table
         kernel[part] = (np.log(total) + scale).sum(axis=1)
         sums[part] = table @ (features[part] / total[:, None]).transpose(0, 2, 1)
     return sums, kernel
@@ -92,7 +96,7 @@ def fit_em(counts: Floats, exposure: Floats, k: int, spread: float) -> Mixtures:
 
     means = counts + 0.1
     working = means * np.log(means / exposure) - 0.1
-    features = np.stack([counts, exposure, np.ones(counts.shape), working], axis=1)
+    features = stacked(counts, exposure, working)
     saturated = (xlogy(counts, counts / exposure) - counts).sum(axis=1)
     first_deviance = 2 * (xlogy(counts, counts / means) + 0.1).sum(axis=1)
 

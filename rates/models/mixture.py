@@ -15,7 +15,7 @@ from rates.errors import (
     warn,
     whole_number,
 )
-from rates.models.em import Mixtures, fit_em, joint
+from rates.models.em import Mixtures, fit_em, joint, stacked
 
 SOLVERS = ("paper", "exact")
 MAX_POINTS = 60  # further quadrature weights are below 1e-50, and npmlreg drops them
@@ -49,7 +49,7 @@ def posterior(
     """
     values = fits.points if solver == "paper" else np.exp(fits.points)
     result = Posterior(np.empty(counts.shape), np.zeros(counts.shape, int), np.zeros(counts.shape))
-    for part, table, _ in joint(fits.points, fits.masses, counts, exposure):
+    for part, table, _ in joint(fits.points, fits.masses, stacked(counts, exposure)):
         total = table.sum(axis=1)
         mean = (values[part, None] @ table)[:, 0] / total
         result.rates[part] = np.exp(mean) if solver == "paper" else mean
@@ -120,7 +120,7 @@ def fit_mixture(
     fits = solve(y, n, solver, points, spread)
     if not fits.converged[0]:
         warn(f"The mixture fit stopped after {fits.iterations[0]} iterations.", ConvergenceWarning)
-    table = next(joint(fits.points, fits.masses, y, n))[1][0]
+    table = next(joint(fits.points, fits.masses, stacked(y, n)))[1][0]
     rates, clusters, _ = posterior(fits, y, n, solver)
     return MixtureFit(
         fits.points[0],

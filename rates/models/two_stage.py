@@ -17,7 +17,7 @@ from rates.parallel import in_process, parallel_map
 
 CASE_SPREAD, DEATH_SPREAD = 0.4, 0.5
 _BLOCK_CELLS = {"paper": 21_000, "exact": 4_000}
-_WORTH_PROCESSES = 15_000  # cells of exact fits that repay starting them
+_WORTH_PROCESSES = {"paper": 300_000, "exact": 15_000}  # cells that repay starting them
 _NO_CASES, _NO_DEATHS = "The period has no cases anywhere.", "The period has no deaths anywhere."
 _COLUMNS = (
     "population", "fitted_cases", "fitted_deaths", "raw_rate", "cluster", "cluster_probability",
@@ -90,7 +90,7 @@ def two_stage(
         store(periods[dead], converged=converged & fits.converged)
 
     periods = np.flatnonzero(has_cases)
-    long = solver == "exact" and len(periods) * known.sum() > _WORTH_PROCESSES
+    long = len(periods) * known.sum() > _WORTH_PROCESSES[solver]
     run = partial(in_process, solve) if long else solve
     size = max(_BLOCK_CELLS[solver] // known.sum(), 1 if solver == "exact" else 16)
     parallel_map(
