@@ -1,6 +1,7 @@
 # The report on your own data: set `data` in analysis/settings.yml, then `quarto render --profile data`.
 book:
   subtitle: Case fatality rates from your data
+  search: false  # its index would hold the names from your file unescaped
   chapters:
     - index.qmd
     - analysis/current.qmd

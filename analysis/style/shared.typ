@@ -1,4 +1,4 @@
-// Tables, in both engines. Long ones run over pages, and wide ones get smaller type.
+// For both engines. Long tables run over pages, and wide ones get smaller type.
 #show figure.where(kind: "quarto-float-tbl"): set block(breakable: true)
 #show figure.caption: set block(sticky: true)
 #set table(
@@ -15,3 +15,8 @@
 }
 // Quarto starts chapters on odd pages, which leaves blank ones on a screen.
 #show pagebreak.where(to: "odd"): pagebreak(weak: true)
+// Quarto's references to chapters would end in a full stop.
+#show ref: it => if it.element != none and it.element.func() == heading and it.element.level == 1 {
+  let style = if it.supplement == [Appendix] { "A" } else { "1" }
+  link(it.target)[#it.supplement~#numbering(style, counter(heading).at(it.target).first())]
+} else { it }

@@ -167,7 +167,9 @@ def _utf8(content: bytes, encoding: str | None) -> tuple[bytes, list[Note]]:
         except (LookupError, UnicodeError) as error:
             raise RatesError(f"The text is not {encoding} ({error}). Use --encoding.") from None
     if 0 in content[:2000]:
-        raise RatesError("This is not a table. Give CSV, TSV, xlsx or Parquet.")
+        raise RatesError(
+            "It holds NUL bytes, so it is not a table of text. Give CSV, TSV, xlsx or Parquet."
+        )
     return content.removeprefix(codecs.BOM_UTF8), notes
 
 

@@ -41,9 +41,8 @@ def _findings(counts: Counts) -> Iterator[tuple[str, Any, str]]:
     )
     reported = ~np.isnan(counts.cases) & ~np.isnan(counts.deaths)
     last = last_true(reported)[:, -1]
-    inside = np.maximum.accumulate(reported, axis=1) & (
-        np.arange(len(counts.dates)) < last[:, None]
-    )
+    begun = np.maximum.accumulate(~np.isnan(counts.cases) | ~np.isnan(counts.deaths), axis=1)
+    inside = begun & (np.arange(len(counts.dates)) < last[:, None])
     gaps = (inside & ~reported).sum(axis=1)
     yield (
         "Missing dates",

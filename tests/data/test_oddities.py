@@ -33,6 +33,10 @@ def test_a_missing_date_is_no_report_and_the_next_total_holds_the_arrears(saved)
     assert "1 day without a row" in note(counts, "Missing dates")
 
 
+def test_a_blank_in_the_first_row_is_noted_too():
+    assert "1 day" in note(read([NAN, 5, 3], [1, 0, 0]), "Missing dates")
+
+
 def test_weekends_without_reports():
     assert "realtime" in note(read([9, 9, 9, 9, 9, 0, 0] * 3), "Weekends")
 

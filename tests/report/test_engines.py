@@ -1,5 +1,7 @@
 """Both engines, on a book of two short chapters."""
 
+import re
+
 import pytest
 
 import rates
@@ -56,7 +58,8 @@ def test_numbers_references_citations_and_maths_and_then_failures(render, projec
         assert "There are 20 rows in Table 1.1, as in Lee (2020)" in text
         assert "Kept." in text and "Dropped" not in text
     assert "<math" in page.read_text("utf-8")
-    assert 'one.html">' in home.read_text("utf-8") and "Chapter 1" in html_text(home)
+    assert re.search(r'See <a href="[a-z/]*one\.html', home.read_text("utf-8"))
+    assert "See Chapter 1. " in pdf_text(pdf)
 
     before = contents(project / "_book")
     for fault, message in [
