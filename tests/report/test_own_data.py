@@ -74,7 +74,7 @@ def estimated(report, capsys, *flags):
 def test_it_leads_with_the_real_time_rate(report, capsys):
     row = estimated(report, capsys, "--location", NAMES[4]).iloc[0]
     home = html_text(report / "index.html")
-    assert f"In {NAMES[4]} it is {percent(row.rate)} (95% interval {percent(row.low)}" in home
+    assert f"in {NAMES[4]} is {percent(row.rate)} (95% interval {percent(row.low)}" in home
     assert "mine.csv" in home and "mean of 14 days" in home and "Five papers" not in home
 
 
@@ -142,7 +142,7 @@ def test_the_explorer_works_by_keyboard_and_its_link_restores_the_view(report, p
     [
         ([9], [1], "naive fatality rate is 11.1%"),
         ([0] * 20, [0] * 20, "is undefined"),
-        ([4, 9, 2], [0, 0, 0], "real-time"),
+        ([4, 9, 2], [0, 0, 0], "starting guess"),
     ],
     ids=["one day", "nothing", "no deaths"],
 )
