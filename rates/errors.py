@@ -13,6 +13,10 @@ class RatesError(ValueError):
 class MissingSourceError(RatesError):
     """A named source is not on this machine and could not be downloaded."""
 
+    def __init__(self, message: str, source: str = "") -> None:
+        super().__init__(message)
+        self.source = source
+
 
 class NotEstimableError(RatesError):
     """The counts do not support an estimate. A rolling estimate records this as the reason."""

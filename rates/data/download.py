@@ -111,7 +111,8 @@ def _obtain(name: str, file: File, refresh: bool) -> Path:
         state = f"{damaged[0]} has the wrong checksum" if damaged else f"{file.name} is not here"
         raise MissingSourceError(
             f"The source {name} is missing: {state}, and {cause}. Run `rates data {name}` with a "
-            f"connection, or put the file in {file.folder}/ under the folder RATES_DATA."
+            f"connection, or put the file in {file.folder}/ under the folder RATES_DATA.",
+            name,
         )
     for copy in damaged:
         if copy != path:

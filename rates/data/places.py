@@ -49,13 +49,6 @@ def country_code(name: str) -> str | None:
     return name if name in _OWID_PLACES else _countries().get(plain(name))
 
 
-def country_name(code: str) -> str | None:
-    import pycountry
-
-    country = pycountry.countries.get(alpha_3=country_code(code) or "")
-    return country.name if country else None
-
-
 class PlaceIndex:
     """Finds the row of a place by its exact name, its plain name, its code or its country."""
 

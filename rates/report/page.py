@@ -53,8 +53,14 @@ def _figure_block(name: str, folder: str, caption: str, alt: str) -> str:
     return f"::: {{#fig-{name}}}\n{image}\n\n{escape(caption)}\n:::"
 
 
-def _callout(text: str) -> str:
-    return f'::: {{.callout-warning title="A source is missing"}}\n{escape(text)}\n:::'
+def _notice(source: str, stored: bool) -> str:
+    return (
+        '::: {.callout-warning title="A source is missing"}\n'
+        f"This needs `{source}`. Run `rates data {source}` with a connection, or put its files "
+        "under the folder `RATES_DATA`, and render again."
+        + " What follows is stored, and was not computed in this run." * stored
+        + "\n:::"
+    )
 
 
 class Page:
@@ -122,8 +128,7 @@ class Page:
                 raise
             self.whole = False
             stored = self._stored(figures) if figures else []
-            more = " What follows is stored, and was not computed in this run." * bool(stored)
-            self.markdown(key, "\n\n".join([_callout(f"{error}{more}"), *stored]))
+            self.markdown(key, "\n\n".join([_notice(error.source, bool(stored)), *stored]))
 
     def _stored(self, pattern: str) -> list[str]:
         found = []

@@ -35,7 +35,7 @@ HEAD = "date,location,new_cases,new_deaths\n"
         ),
         ("date,new_cases,new_deaths,population\n2021-01-01,1,0,-5\n", "negative"),
         (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR" + bytes(range(1, 200)), "not a table|--encoding"),
-        (gzip.compress(HEAD.encode() * 9)[:-12], "damaged"),
+        (gzip.compress(HEAD.encode() * 9, mtime=0)[:-12], "damaged"),
         (b"PAR1 and no more", "damaged"),
     ],
 )

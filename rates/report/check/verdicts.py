@@ -71,7 +71,7 @@ def verify() -> pd.DataFrame:
             try:
                 values[group] = recompute()
             except MissingSourceError as error:
-                values[group] = f"{str(error).partition(':')[0]}."
+                values[group] = f"The source {error.source} is missing."
     found = pd.DataFrame(_row(row, values[row.id.partition("/")[0]]) for row in table.itertuples())
     columns = [
         "id",

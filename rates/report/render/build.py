@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import sys
 import tempfile
 from contextlib import suppress
 from dataclasses import asdict
@@ -100,9 +101,10 @@ def _gather_sources(settings: Settings, strict: bool) -> list[str]:
     for name in BOOK_SOURCES:
         try:
             download(name)
-        except MissingSourceError:
+        except MissingSourceError as error:
             if strict:
                 raise
+            print(error, file=sys.stderr)
             missing.append(name)
     if not settings.papers:
         with suppress(MissingSourceError):
