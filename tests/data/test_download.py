@@ -78,6 +78,13 @@ def test_a_failed_download_names_the_cause_and_leaves_no_file(serve, tmp_path, p
     assert not [each for each in tmp_path.rglob("*") if each.is_file()]
 
 
+def test_a_download_shows_progress_on_a_terminal(serve, capsys, monkeypatch):
+    serve("good")
+    monkeypatch.setattr("sys.stderr.isatty", lambda: True)
+    rates.download("trial")
+    assert "100%" in capsys.readouterr().err
+
+
 def test_offline_asks_no_server(serve, monkeypatch):
     seen = serve("good")
     monkeypatch.setenv("RATES_OFFLINE", "1")
