@@ -53,7 +53,7 @@ class _Output:
 def _inputs(arguments: dict[str, Any]) -> list[os.stat_result]:
     """Every file that the command may read."""
     from rates.data.download import local_files
-    from rates.data.wide import siblings
+    from rates.data.layouts.wide import siblings
 
     names = [arguments[key] for key in _INPUTS if arguments.get(key)]
     paths = [Path(name).expanduser() for name in names]
@@ -88,7 +88,7 @@ def _verify(arguments: dict[str, Any]) -> int:
 
 
 def _data(arguments: dict[str, Any]) -> int:
-    from rates.data.catalogue import SOURCES
+    from rates.data.sources.catalogue import SOURCES
 
     output, names = _Output(arguments), arguments["names"]
     if names[:1] == ["download"]:

@@ -11,7 +11,7 @@ import pytest
 import rates
 from rates.arguments import build_parser
 from rates.cli import main
-from rates.data.catalogue import SOURCES
+from rates.data.sources.catalogue import SOURCES
 from tests.helpers import ROOT, districts
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

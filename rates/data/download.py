@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from rates.atomic import checksum, replacing, write_bytes
-from rates.data.catalogue import SOURCES, File
+from rates.data.sources.catalogue import SOURCES, File
 from rates.errors import MissingSourceError, RatesError, one_of, warn
 
 TIMEOUT_SECONDS = 30

@@ -7,7 +7,7 @@ import pytest
 
 import rates
 from rates.cli import main
-from rates.data.catalogue import SOURCES, File, Source
+from rates.data.sources.catalogue import SOURCES, File, Source
 from rates.errors import MissingSourceError
 
 BODY = b"date,new_cases,new_deaths\n2021-01-01,5,1\n2021-01-02,7,0\n"

@@ -7,8 +7,8 @@ from importlib.metadata import version
 import pandas as pd
 
 from rates import __version__
-from rates.data.catalogue import SOURCES
 from rates.data.download import list_sources
+from rates.data.sources.catalogue import SOURCES
 from rates.report import own
 from rates.report.page import Page
 from rates.report.project import BOOK_SOURCES

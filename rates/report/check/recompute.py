@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from rates.data.download import download
-from rates.data.pinned import sars_reports
+from rates.data.sources.builders import sars_reports
 from rates.estimation import estimate
 from rates.models.slope import regression
 from rates.models.two_stage import fit_two_stage

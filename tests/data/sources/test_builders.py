@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import rates
-from rates.data.catalogue import SOURCES
+from rates.data.sources.catalogue import SOURCES
 
 
 @pytest.mark.parametrize(

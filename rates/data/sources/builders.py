@@ -8,6 +8,7 @@ import pandas as pd
 
 from rates.arrays import Floats
 from rates.data.counts import Counts, Note
+from rates.data.layouts.detect import read_file
 from rates.data.places import country_code, plain
 
 # Our World in Data's rules for the Johns Hopkins files, which the 2022 paper read through it.
@@ -98,8 +99,6 @@ def jhu_2022(confirmed: Path, deaths: Path, populations: Path) -> Counts:
 
 def _who(table: Path, populations: Path) -> Counts:
     """WHO's counts under Our World in Data's names, joined on country codes."""
-    from rates.data.reading import read_file
-
     counts = read_file(table)
     listed = pd.read_csv(populations, usecols=["iso_code", "location", "population"])
     known = listed.set_index("iso_code")

@@ -13,7 +13,7 @@ from rates.data.counts import Counts, Note
 from rates.data.dates import parse_dates, readings
 from rates.data.files import FileLike, open_tables
 from rates.data.grid import Grid, differences, name_places
-from rates.data.long import without_aggregates
+from rates.data.layouts.long import without_aggregates
 from rates.data.numbers import decimal_mark, is_blank, parse_numbers
 from rates.data.options import ReadOptions
 from rates.data.places import plain

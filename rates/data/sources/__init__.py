@@ -1,0 +1,1 @@
+"""The named sources: their catalogue, and how each becomes counts."""
