@@ -4,6 +4,7 @@ channels:
   - conda-forge
 dependencies:
   - python>=3.11
+  - jupyterlab
   - quarto>=1.9.17
   - pip
   - pip:

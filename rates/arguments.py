@@ -66,7 +66,7 @@ def _writing(parser: _Parser) -> None:
     add("--output", metavar="FILE", help="default: standard output")
 
 
-def _methods(parser: _Parser) -> None:
+def _two_stage(parser: _Parser) -> None:
     add = parser.add_argument_group("two-stage").add_argument
     add(
         "--solver",
@@ -75,6 +75,9 @@ def _methods(parser: _Parser) -> None:
     )
     add("-K", type=int, metavar="N", help="mass points for cases (30)")
     add("-L", type=int, metavar="N", help="mass points for deaths (4, or 6 for weeks)")
+
+
+def _distributed_lag(parser: _Parser) -> None:
     add = parser.add_argument_group("distributed-lag").add_argument
     add(
         "--outlier",
@@ -131,8 +134,10 @@ def build_parser() -> argparse.ArgumentParser:
         help=f"{', '.join(METHODS)} (default: realtime)",
     )
     _dates_and_places(estimate, "default: the last in the data")
+    estimate.add_argument("--plot", metavar="FILE", help="also draw them, as PNG, SVG or PDF")
     _writing(estimate)
-    _methods(estimate)
+    _two_stage(estimate)
+    _distributed_lag(estimate)
     _reading(estimate)
 
     summary = command("summary", "show what was read from a source, and what is odd in it")

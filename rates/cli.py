@@ -4,71 +4,27 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import rates
 from rates.arguments import build_parser
-from rates.atomic import replacing
+from rates.destinations import PlotOutput, TableOutput
 from rates.errors import RatesError, RatesWarning, RenderError, some
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-_INPUTS = ("source", "population", "deaths_file", "recoveries_file")
-
-
-class _Output:
-    """Where a table goes. The destination is checked before any work is done."""
-
-    def __init__(self, arguments: dict[str, Any]) -> None:
-        name, chosen = arguments.pop("output"), arguments.pop("format")
-        self.path = None if name in (None, "-") else Path(name).expanduser()
-        ending = self.path.suffix.lower()[1:] if self.path else ""
-        self.format = chosen or (ending if ending in ("csv", "json") else "table")
-        if self.path is None:
-            return
-        if self.path.is_dir() or not self.path.parent.is_dir():
-            raise RatesError(f"--output must be a file in a folder that exists, and {name} is not.")
-        if self.path.is_file() and any(
-            os.path.samestat(self.path.stat(), each) for each in _inputs(arguments)
-        ):
-            raise RatesError(f"--output would overwrite the input {name}. Choose another name.")
-
-    def write(self, table: "pd.DataFrame") -> None:
-        from rates.output import FORMATS
-
-        blocks = FORMATS[self.format](table)
-        if self.path is None:
-            sys.stdout.buffer.writelines(blocks)
-            sys.stdout.flush()
-        elif self.path.exists() and not self.path.is_file():  # a pipe or a device
-            with self.path.open("wb") as stream:
-                stream.writelines(blocks)
-        else:
-            with replacing(self.path.resolve()) as scratch, scratch.open("wb") as stream:
-                stream.writelines(blocks)
-
-
-def _inputs(arguments: dict[str, Any]) -> list[os.stat_result]:
-    """Every file that the command may read."""
-    from rates.data.download import local_files
-    from rates.data.layouts.wide import siblings
-
-    names = [arguments[key] for key in _INPUTS if arguments.get(key)]
-    paths = [Path(name).expanduser() for name in names]
-    paths += [*local_files(), *(other for path in paths for other in siblings(path).values())]
-    piped = [os.fstat(0)] if "-" in names else []
-    return piped + [path.stat() for path in paths if path.is_file()]
 
 
 def _estimate(arguments: dict[str, Any]) -> int:
-    _Output(arguments).write(rates.estimate(**arguments))
+    output = TableOutput(arguments)
+    picture = PlotOutput(arguments, beside=output)
+    table = rates.estimate(**arguments)
+    try:
+        output.write(table)
+    finally:  # the plot is wanted even if the table goes to a pipe that closes early
+        picture.write(table)
     return 0
 
 
 def _summary(arguments: dict[str, Any]) -> int:
-    output = _Output(arguments)
+    output = TableOutput(arguments)
     with warnings.catch_warnings(action="ignore", category=RatesWarning):
         output.write(rates.read(**arguments).summary())
     return 0
@@ -77,7 +33,7 @@ def _summary(arguments: dict[str, Any]) -> int:
 def _verify(arguments: dict[str, Any]) -> int:
     from rates.report.check.verdicts import totals_sentence
 
-    output, table = _Output(arguments), rates.verify()
+    output, table = TableOutput(arguments), rates.verify()
     output.write(table.drop(columns=["id", "tolerance"]) if output.format == "table" else table)
     print(totals_sentence(table), file=sys.stderr)
     if table.failed.any():
@@ -90,7 +46,7 @@ def _verify(arguments: dict[str, Any]) -> int:
 def _data(arguments: dict[str, Any]) -> int:
     from rates.data.sources.catalogue import SOURCES
 
-    output, names = _Output(arguments), arguments["names"]
+    output, names = TableOutput(arguments), arguments["names"]
     if names[:1] == ["download"]:
         names, arguments["download"] = names[1:], True
     if arguments["download"] and not names:

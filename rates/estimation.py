@@ -45,16 +45,38 @@ def estimate(
     locations: str | Sequence[str] | None = None,
     **options: Any,
 ) -> pd.DataFrame:
-    """Case fatality rates with 95% intervals, one row a location and date.
+    """Case fatality rates with 95% intervals. Each uses no data after its date.
 
-    Each estimate uses no data after its date: ``date`` (by default the last), or every date from
-    ``start`` to ``end``. ``locations`` selects the rows; methods that borrow strength still fit
-    all places. ``options`` go to ``read`` or to the method, under the names of the command's flags.
-    The default method is ``realtime``, or ``two-stage`` for a snapshot too short for that.
+    Parameters
+    ----------
+    source : str, Path, DataFrame or Counts
+        Anything that `read` takes, or its result.
+    method : str, optional
+        ``"realtime"``, ``"naive"``, ``"crude"``, ``"resolved"``, ``"delay-adjusted"``,
+        ``"slope"``, ``"poisson-mixture"``, ``"distributed-lag"`` or ``"two-stage"``. The default
+        is ``"realtime"``, or ``"two-stage"`` for a snapshot too short for that.
+    date : str or date, optional
+        The date of the estimates, by default the last in the data.
+    start, end : str or date, optional
+        In the place of ``date``, estimate on every date between these.
+    locations : str or list of str, optional
+        The places wanted, by name or code. Methods that borrow strength still fit all places.
+    **options
+        Options of `read` or of the method, named like the command's flags: ``lag=14``.
 
-    The columns are location, date, cases, deaths, rate, low and high, then the method's own, then
-    ``reason``, which says why a rate is undefined or needs care.
+    Returns
+    -------
+    DataFrame
+        One row a location and date. The columns are ``location``, ``date``, ``cases``,
+        ``deaths``, ``rate``, ``low`` and ``high``, then the method's own, and last ``reason``,
+        which says why a rate is undefined or needs care. Rates are proportions.
 
+    References
+    ----------
+    docs/methods.md gives each method's formula, options and source.
+
+    Examples
+    --------
     >>> table = estimate("example", "crude", locations="Australia")
     >>> table[["cases", "deaths", "rate"]].round(5).to_dict("records")
     [{'cases': 32895.0, 'deaths': 62.0, 'rate': 0.00188}]

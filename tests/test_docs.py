@@ -2,6 +2,7 @@
 
 import doctest
 import importlib
+import inspect
 import pkgutil
 import re
 import shlex
@@ -53,7 +54,15 @@ def test_the_python_examples_give_what_they_show(folder):
     assert found.attempted and not found.failed
 
 
-def test_the_docstrings_give_what_they_show():
+def test_every_public_function_has_its_parameters_result_and_an_example():
+    for name in rates.__all__:
+        if inspect.isfunction(function := inspect.unwrap(getattr(rates, name))):
+            wanted = ["Returns", "References", ">>>", *inspect.signature(function).parameters]
+            assert [each for each in wanted if each not in function.__doc__] == [], name
+
+
+def test_the_docstrings_give_what_they_show(folder, real):
+    real("sars-hong-kong"), real("china-2020")
     names = [
         each.name
         for each in pkgutil.walk_packages(rates.__path__, "rates.")

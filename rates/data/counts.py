@@ -25,10 +25,28 @@ class Note(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Counts:
-    """New cases and deaths, one row a location and one column a day or week.
+    """New cases and deaths, one row a location and one column a day or week. `read` makes them.
 
-    NaN is no report. A negative count is a correction to earlier ones. ``step`` is the length of
-    a period in days, 1 or 7. ``codes`` holds each location's ISO or FIPS code, where known.
+    Attributes
+    ----------
+    locations : tuple of str
+    dates : DatetimeIndex
+        The first day of each period.
+    cases, deaths, recoveries : ndarray
+        NaN is no report, and a negative count corrects earlier ones. ``recoveries`` may be None.
+    population : ndarray or None
+    codes : tuple of str
+        Each location's ISO or FIPS code, where known.
+    step : int
+        The length of a period in days, 1 or 7.
+
+    Examples
+    --------
+    >>> import rates
+    >>> counts = rates.read("example").select("AUS").between(start="2022-06-21")
+    >>> counts.to_frame()[["location", "cases", "deaths"]]
+        location    cases  deaths
+    0  Australia  32895.0    62.0
     """
 
     locations: tuple[str, ...]

@@ -123,9 +123,28 @@ def _obtain(name: str, file: File, refresh: bool) -> Path:
 
 
 def download(name: str, refresh: bool = False) -> list[Path]:
-    """The verified files of a named source: from RATES_DATA, the cache or their addresses.
+    """Find the files of a named source: in RATES_DATA, in the cache, or else at their addresses.
 
-    ``refresh`` downloads a publisher's current file again, even if today's copy is here.
+    Parameters
+    ----------
+    name : str
+        One of the sources that `list_sources` gives.
+    refresh : bool
+        Download a publisher's current file again, even if today's copy is here.
+
+    Returns
+    -------
+    list of Path
+        The files, each verified by its checksum.
+
+    References
+    ----------
+    docs/data.md gives each source's publisher and terms.
+
+    Examples
+    --------
+    >>> [path.suffix for path in download("sars-hong-kong")]
+    ['.csv']
     """
     one_of("The source", name, SOURCES)
     try:
@@ -135,7 +154,23 @@ def download(name: str, refresh: bool = False) -> list[Path]:
 
 
 def list_sources() -> pd.DataFrame:
-    """Each named source with its state: present, missing or damaged. Downloads nothing."""
+    """List the named sources. This downloads nothing.
+
+    Returns
+    -------
+    DataFrame
+        One row a ``source``, with its ``state`` (present, missing or damaged), ``title`` and
+        ``terms``, when it was ``downloaded``, and the ``sha256`` of its first file.
+
+    References
+    ----------
+    docs/data.md describes the sources.
+
+    Examples
+    --------
+    >>> "jhu-2022" in set(list_sources().source)
+    True
+    """
     rows = []
     for name, source in SOURCES.items():
         found = [_look_for(file) for file in source.files]

@@ -172,15 +172,53 @@ def fit_distributed_lag(
     ar: int | str = 0,
     non_negative: bool = False,
 ) -> DistributedLagFit:
-    """Fit one place. The defaults are the paper's.
+    """Regress one place's deaths on its current and past cases, with smooth coefficients.
 
-    Lags run from ``min_lag`` to ``max_lag`` days (50, or 56 on weekly data); ``"aic"`` or
-    ``"bic"`` chooses the last. The coefficients fall to zero at the end that ``taper`` names.
-    ``smoothness`` is the penalty's weight, by default estimated. Each ``outlier`` date gets an
-    indicator, and ``covariates`` is a DataFrame by date. ``ar`` is the order of an autoregressive
-    error; ``"auto"`` adds one of order 1 if the residuals are serially correlated.
-    ``non_negative`` keeps every lag's coefficient at or above zero; its standard error is that of
-    the free fit, which errs on the wide side.
+    The expected deaths are a + sum_j p[j] * cases[t - j], and the rate is the sum of the p[j].
+    The defaults are the paper's.
+
+    Parameters
+    ----------
+    counts : Counts
+        The counts of one place.
+    min_lag, max_lag : int
+        The first and last lag in days: 0 and 50, or 56 on weekly data. With ``"aic"`` or
+        ``"bic"``, that criterion chooses the last.
+    taper : {"end", "start", "both", "none"}
+        Where the coefficients fall to zero.
+    smoothness : float, optional
+        The weight of the penalty on roughness. By default it is estimated.
+    intercept : bool
+        Whether the model has the constant a.
+    outlier : date or list of dates
+        Each of these dates gets an indicator.
+    covariates : DataFrame, optional
+        Further terms, by date.
+    family : {"poisson", "negative-binomial"}
+    ar : int or "auto"
+        The order of an autoregressive error. ``"auto"`` adds one of order 1 if the residuals are
+        serially correlated.
+    non_negative : bool
+        Keep every p[j] at or above zero. The standard error is then that of the free fit, which
+        errs on the wide side.
+
+    Returns
+    -------
+    DistributedLagFit
+        The ``rate`` with ``std_error``, ``low`` and ``high``, the tables ``lags``, ``terms`` and
+        ``days``, and diagnostics.
+
+    References
+    ----------
+    Chan and Tong, "Estimating the death rate of an emerging infectious disease by time series
+    analysis".
+
+    Examples
+    --------
+    >>> import rates
+    >>> sars = rates.read("sars-hong-kong").between(end="2003-07-04")
+    >>> round(fit_distributed_lag(sars, outlier="2003-03-19").rate, 2)
+    0.16
     """
     one_of("--taper", taper, TAPERS)
     one_of("--family", family, FAMILIES)

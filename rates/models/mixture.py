@@ -100,9 +100,30 @@ def fit_mixture(
 ) -> MixtureFit:
     """Fit counts[i] ~ Poisson(exposure[i] * exp(z[i])), with z from a discrete distribution.
 
-    ``solver="paper"`` runs EM as in Almohaimeed et al. (2022), from ``k`` (4) Gauss-Hermite nodes
-    scaled by ``spread``. ``solver="exact"`` finds the nonparametric maximum itself.
+    Parameters
+    ----------
+    counts, exposure : array_like
+        Each place's events, and what they are out of, such as its people.
+    k : int, optional
+        The number of mass points, by default 4. The exact solver finds it for itself.
+    spread : float
+        EM starts at Gauss-Hermite nodes around the pooled log rate, scaled by this.
+    solver : {"paper", "exact"}
+        EM as in the paper, or the nonparametric maximum of the likelihood.
 
+    Returns
+    -------
+    MixtureFit
+        The ``mass_points`` and ``masses``; each place's ``responsibilities``, ``clusters`` and
+        fitted ``rates``; and ``disparity``, ``bic``, ``iterations``, ``converged``, ``gradient``.
+
+    References
+    ----------
+    Almohaimeed, Einbeck, Qarmalah and Alkhidhr (2022). International Journal of Environmental
+    Research and Public Health 19, 14960.
+
+    Examples
+    --------
     >>> fit = fit_mixture([1, 2, 0, 48, 52], [100] * 5, k=2)
     >>> fit.clusters.tolist(), fit.rates.round(2).tolist()
     ([1, 1, 1, 2, 2], [0.01, 0.01, 0.01, 0.5, 0.5])

@@ -132,10 +132,31 @@ def _check(counts: Counts) -> None:
 
 
 def fit_poisson_mixture(counts: Counts) -> PoissonMixtureFit:
-    """Fit one place's daily cases, deaths and recoveries, with a 95% interval for the rate.
+    """Fit a rate, a mean delay to death and a mean delay to recovery, each delay being Poisson.
 
-    The interval covers chance, not the error of the model: Poisson delays are much less variable
-    than real ones.
+    Parameters
+    ----------
+    counts : Counts
+        One place's daily cases, deaths and recoveries.
+
+    Returns
+    -------
+    PoissonMixtureFit
+        The ``rate``, ``days_to_death`` and ``days_to_recovery``, whether they are ``identified``,
+        and all local ``minima`` of the chi-square. ``low`` and ``high`` cover chance, and not the
+        error of the model: Poisson delays are much less variable than real ones.
+
+    References
+    ----------
+    Lee (2020). "Estimating the real-time case fatality rate of COVID-19 using Poisson mixtures
+    model". medRxiv.
+
+    Examples
+    --------
+    >>> import rates
+    >>> hubei = rates.read("china-2020").select("Hubei").between(end="2020-03-01")
+    >>> round(fit_poisson_mixture(hubei).rate, 3)
+    0.067
     """
     _check(counts)
     counts = single(counts, "poisson-mixture")

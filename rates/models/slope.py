@@ -43,11 +43,36 @@ def slope(counts: Counts, columns: Ints) -> Estimate:
 
 
 def forecast_deaths(counts: Counts, periods: int = 7) -> pd.DataFrame:
-    """Deaths to date for each of the next ``periods`` days or weeks, for one place.
+    """Forecast one place's deaths to date from its earlier cases.
 
-    The forecast ``h`` periods ahead regresses deaths on the cases ``h`` periods before. ``low``
-    and ``high`` bound the regression's 95% prediction interval. As in the paper, nothing ties the
-    line to the latest count, so it can forecast fewer deaths than are already known.
+    The forecast h periods ahead regresses deaths on the cases h periods before. As in the paper,
+    nothing ties the line to the latest count, so it can forecast fewer deaths than are known.
+
+    Parameters
+    ----------
+    counts : Counts
+        The counts of one place.
+    periods : int
+        How many days or weeks to look ahead.
+
+    Returns
+    -------
+    DataFrame
+        One row a coming period: ``location``, ``date``, ``deaths``, and the regression's 95%
+        prediction interval as ``low`` and ``high``.
+
+    References
+    ----------
+    Jornaz and Sadek (2021). "Comparison between two estimators of COVID-19 case fatality rate
+    over time: Missouri as a case study".
+
+    Examples
+    --------
+    >>> import rates
+    >>> days = pd.date_range("2021-01-01", periods=10)
+    >>> steady = rates.read(pd.DataFrame({"date": days, "new_cases": 100, "new_deaths": 2}))
+    >>> forecast_deaths(steady, periods=2).deaths.round().tolist()
+    [22.0, 24.0]
     """
     counts.require_even("A forecast")
     rows = []

@@ -131,13 +131,38 @@ def fit_two_stage(
     K: int | None = None,
     L: int | None = None,
 ) -> TwoStageFit:
-    """The mixtures behind ``estimate(counts, "two-stage")`` for one date.
+    """Fit the two mixtures behind ``estimate(counts, "two-stage")`` for one date.
 
-    Cases are Poisson(population * exp(z)) with ``K`` (30) mass points for z. Deaths are
-    Poisson(fitted cases * exp(c)) with ``L`` mass points for c: 4 for days and 6 for weeks.
+    Cases are Poisson(population * exp(z)), and deaths are Poisson(fitted cases * exp(c)).
 
-    >>> from rates import read
-    >>> fit = fit_two_stage(read("example"), K=10, L=2)
+    Parameters
+    ----------
+    counts : Counts
+        Counts of many places, with populations.
+    date : str or date, optional
+        The period of the deaths, by default the last.
+    lag : int
+        Days from the cases to the deaths.
+    solver : {"paper", "exact"}
+        EM as in the paper, or the nonparametric maximum, which needs neither K nor L.
+    K, L : int, optional
+        The numbers of mass points for z (30) and for c (4 for days, and 6 for weeks).
+
+    Returns
+    -------
+    TwoStageFit
+        ``cases`` and ``deaths`` are results of `fit_mixture`. Their rows, and those of
+        ``fitted_cases``, are the ``locations`` that have a population.
+
+    References
+    ----------
+    Almohaimeed, Einbeck, Qarmalah and Alkhidhr (2022). International Journal of Environmental
+    Research and Public Health 19, 14960.
+
+    Examples
+    --------
+    >>> import rates
+    >>> fit = fit_two_stage(rates.read("example"), K=10, L=2)
     >>> fit.deaths.converged, fit.deaths.responsibilities.shape
     (True, (20, 2))
     """

@@ -58,9 +58,24 @@ def _row(row: Any, values: Mapping[str, Any] | str) -> dict[str, Any]:
 
 @once
 def verify() -> pd.DataFrame:
-    """Recompute every number that the papers print: one row each, with our value and a verdict.
+    """Recompute every number that the five papers print.
 
-    ``failed`` marks a result that is expected to reproduce and does not.
+    Returns
+    -------
+    DataFrame
+        One row a number: its ``id``, ``paper``, ``place`` in the paper and ``result``; the
+        ``printed`` value and ``ours``; the ``tolerance``, the ``verdict`` and its ``reason``.
+        ``failed`` marks a result that is expected to reproduce and does not. A number whose
+        source is missing has the verdict "not checked".
+
+    References
+    ----------
+    The book's chapter "Every printed number" gives the rule for the verdicts.
+
+    Examples
+    --------
+    >>> verify().set_index("id").loc["lags/mean", ["printed", "ours", "verdict"]].tolist()
+    ['14.0', '14.0', 'exact']
     """
     from rates.report.check.recompute import GROUPS
 

@@ -1,0 +1,108 @@
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.figure import Figure
+
+import rates
+from rates.cli import main
+from tests.helpers import counts_of, districts
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    plt.close("all")
+
+
+def test_over_time_each_place_has_its_rate_and_interval():
+    table = rates.estimate(districts(), "naive", start="2021-02-01")
+    figure = rates.plot(table)
+    assert isinstance(figure, Figure)
+    for axes, (place, own) in zip(figure.axes, table.groupby("location"), strict=True):
+        assert axes.get_title("left") == place
+        np.testing.assert_array_equal(axes.lines[0].get_ydata(), own.rate)
+        band = axes.collections[0].get_paths()[0].vertices[:, 1]
+        assert (band.min(), band.max()) == (own.low.min(), own.high.max())
+
+
+def test_one_date_ranks_the_places_and_marks_a_rate_below_the_scale():
+    table = rates.estimate("example", "two-stage").sort_values("rate", kind="stable")
+    (axes,) = rates.plot(table.sample(frac=1, random_state=1)).axes
+    shown = [label.get_text() for label in axes.get_yticklabels()]
+    assert table.set_index("location").rate[shown].tolist() == table.rate.tolist()
+    assert axes.get_xscale() == "log"
+    assert "Below the scale" in [line.get_label() for line in axes.lines]
+
+
+def test_a_zero_rate_keeps_a_linear_scale_and_a_lone_rate_is_a_dot():
+    table = rates.estimate(
+        counts_of([9, 0, 50, 0, 900], [0, 0, 25, 0, 1]), "crude", end="2021-01-08"
+    )
+    (axes,) = rates.plot(table).axes
+    assert axes.get_yscale() == "linear"
+    assert axes.lines[1].get_ydata().tolist() == [0, 0.5, 1 / 900]
+
+
+@pytest.mark.parametrize("dates", [{}, {"start": "2021-03-01"}])
+def test_methods_are_told_apart(dates):
+    names = ["naive", "delay-adjusted"]
+    tables = [rates.estimate(districts(), name, **dates).assign(method=name) for name in names]
+    (legend,) = rates.plot(pd.concat(tables)).legends
+    assert [text.get_text() for text in legend.get_texts()] == names
+    with pytest.raises(rates.RatesError, match="column named method"):
+        rates.plot(pd.concat(tables).drop(columns="method"))
+
+
+def test_too_many_places_are_cut_to_the_largest_and_the_plot_says_so():
+    cases = np.arange(1, 31)[:, None] * np.ones(3)
+    table = rates.estimate(counts_of(cases, cases // 2), "naive", start="2021-01-04")
+    with pytest.warns(rates.RatesWarning, match="24 of 30 places"):
+        figure = rates.plot(table)
+    assert [axes.get_title("left") for axes in figure.axes] == [f"Place {n}" for n in range(6, 30)]
+    assert "24 of 30 places" in figure.get_suptitle()
+
+
+def test_the_users_settings_are_left_alone():
+    before = dict(plt.rcParams)
+    rates.plot(rates.estimate("example", "crude"))
+    assert {k for k, v in plt.rcParams.items() if v != before[k]} <= {"backend"}
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [
+        (districts(), "not a Counts"),
+        (districts().to_frame(), "lacks rate, low, high"),
+        (rates.estimate(counts_of([0, 0], [0, 0]), "naive"), "No rate is defined"),
+    ],
+)
+def test_what_cannot_be_drawn_is_refused(table, message):
+    with pytest.raises(rates.RatesError, match=message):
+        rates.plot(table)
+
+
+@pytest.mark.parametrize(
+    ("name", "start"), [("a.png", b"\x89PNG"), ("a.SVG", b"<?xml"), ("a.pdf", b"%PDF")]
+)
+def test_the_command_writes_the_plot_and_the_table(saved, tmp_path, capsys, name, start):
+    source = saved("date,place,new_cases,new_deaths\n2021-01-01,$a^$,9,1\n2021-01-01,B,7,2\n")
+    command = ["estimate", str(source), "--location-column", "place", "--method", "naive"]
+    assert main([*command, "--plot", str(tmp_path / name)]) == 0
+    assert (tmp_path / name).read_bytes().startswith(start)
+    assert "11.1%" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--plot a.gif", "must end in .png"),
+        ("--plot nowhere/a.png", "a folder that exists"),
+        ("--plot a.png --output a.png", "are both a.png"),
+    ],
+)
+def test_a_bad_name_is_refused_before_any_work(tmp_path, monkeypatch, capsys, flags, message):
+    monkeypatch.chdir(tmp_path)
+    assert main(["estimate", "example", *flags.split()]) == 2
+    out, error = capsys.readouterr()
+    assert message in error and not out and not list(tmp_path.iterdir())
