@@ -3,12 +3,12 @@ book:
   subtitle: Case fatality rates from your data
   search: false  # its index would hold the names from your file unescaped
   chapters:
-    - index.qmd
-    - analysis/current.qmd
-    - analysis/over-time.qmd
-    - analysis/estimators.qmd
+    - index.data.qmd  # Quarto needs a home page at the root
+    - analysis/own-data/current.qmd
+    - analysis/own-data/over-time.qmd
+    - analysis/own-data/estimators.qmd
     - analysis/explorer.qmd
-    - analysis/reading.qmd
+    - analysis/own-data/reading.qmd
     - analysis/realtime.qmd
     - analysis/choosing.qmd
   appendices:

@@ -4,6 +4,7 @@ project:
   type: book
   output-dir: _book
   execute-dir: project
+  pre-render: analysis/write_notebooks.py
 
 profile:
   group:
@@ -19,8 +20,7 @@ link-citations: true
 jupyter: python3
 
 execute:
-  echo: false
-  output: asis
+  warning: false
   daemon: false
 
 filters:
@@ -30,6 +30,8 @@ filters:
 format:
   html:
     html-math-method: mathml
+    code-fold: true
+    fig-format: png
     theme: default
     grid: {body-width: 900px}
     css: analysis/style/shared.css
@@ -37,6 +39,8 @@ format:
       text: <meta name="application-name" content="rates report">
     tbl-colwidths: false
   typst:
+    echo: false
+    fig-format: png
     citeproc: true
     papersize: a4
     margin: {x: 22mm, y: 25mm}

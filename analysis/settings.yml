@@ -1,11 +1,18 @@
 # The report's settings. Left blank, they are the papers' own; only then does the book compare
-# its results with the papers and rewrite figures/. The flags of `rates report` override this file.
+# its results with the papers and rewrite analysis/results/ and figures/.
+# The flags of `rates report` override this file.
 
 # The date of the snapshot, as YYYY-MM-DD. Blank: 2022-06-21, or the last date of your own data.
 date:
 
 # Days from cases to deaths in the two-stage and crude rates. Blank: 14.
 lag:
+
+# How the two-stage model is fitted: the mass points for cases and for deaths, and the solver,
+# paper or exact. Blank: 30, 4 (6 for weeks) and paper.
+K:
+L:
+solver:
 
 # The dates of the series. Blank: the year 2021, or all of your own data.
 start:

@@ -123,6 +123,7 @@ def build_parser() -> argparse.ArgumentParser:
     add("--strict", action="store_true", help="fail if a source is missing")
     add("--data", metavar="SOURCE", help=f"report on this alone: {source}")
     _dates_and_places(report, "the date of the snapshot")
+    _two_stage(report)
     _reading(report)
 
     estimate = command("estimate", "estimate case fatality rates, with intervals")

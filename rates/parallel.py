@@ -16,6 +16,9 @@ from rates.progress import progress
 T = TypeVar("T")
 R = TypeVar("R")
 
+# For the environment of a helper process; see `one_blas_thread`.
+ONE_BLAS_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
 
 @cache
 def _controller(with_scipy: bool) -> ThreadpoolController:
@@ -47,5 +50,4 @@ def in_process(work: Callable[..., R], *arguments: Any) -> R:
         return work(*arguments)
     from loky import get_reusable_executor
 
-    one_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-    return get_reusable_executor(cores(), env=one_thread).submit(work, *arguments).result()
+    return get_reusable_executor(cores(), env=ONE_BLAS_THREAD).submit(work, *arguments).result()

@@ -67,7 +67,7 @@ def project(tmp_path, monkeypatch):
     folder = tmp_path / "project"
     for name in ("analysis", "figures"):
         shutil.copytree(ROOT / name, folder / name)
-    for path in (*ROOT.glob("_quarto*.yml"), ROOT / "index.qmd"):
+    for path in (*ROOT.glob("_quarto*.yml"), *ROOT.glob("*.qmd")):
         shutil.copy(path, folder)
     monkeypatch.chdir(folder)
     return folder

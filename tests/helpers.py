@@ -3,13 +3,16 @@ import os
 import re
 from pathlib import Path
 
+import nbformat
 import numpy as np
 import pandas as pd
 import pytest
+from nbclient import NotebookClient
 from pypdf import PdfReader
 from scipy import stats
 
 from rates import Counts
+from rates.parallel import ONE_BLAS_THREAD
 
 ROOT = Path(__file__).parents[1]
 
@@ -68,8 +71,36 @@ def html_text(path):
     return " ".join(html.unescape(re.sub("<[^>]+>", "", path.read_text("utf-8"))).split())
 
 
+def prose(path):
+    """A page's words, without its folded code."""
+    page = re.sub(r'(?s)<details class="code-fold">.*?</details>', "", path.read_text("utf-8"))
+    return " ".join(html.unescape(re.sub("<[^>]+>", "", page)).split())
+
+
 def pdf_text(path):
     return " ".join(" ".join(page.extract_text() for page in PdfReader(path).pages).split())
+
+
+def use_chapters(project, **chapters):
+    """Replace the project's book by a home page and these chapters."""
+    (project / "index.qmd").write_text("# Home {.unnumbered}\n\nSee @sec-trial.\n")
+    for name, text in chapters.items():
+        (project / f"analysis/{name}.qmd").write_text(text, "utf-8")
+    listed = ", ".join(f"analysis/{name}.qmd" for name in chapters)
+    (project / "_quarto-papers.yml").write_text(
+        f"book:\n  subtitle: S\n  chapters: [index.qmd, {listed}]\n"
+    )
+
+
+def run_notebook(path, folder, **environment):
+    """Run a notebook as Jupyter does, and give what each of its results shows."""
+    notebook = nbformat.read(path, as_version=4)
+    nbformat.validate(notebook)
+    inherited = {name: value for name, value in os.environ.items() if name != "MPLBACKEND"}
+    environment = inherited | ONE_BLAS_THREAD | {"PYTHONPATH": str(ROOT)} | environment
+    NotebookClient(notebook, timeout=None).execute(cwd=folder, env=environment)
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
+    return [output.data for output in outputs if "data" in output]
 
 
 def contents(folder):

@@ -33,9 +33,9 @@ def folder(tmp_path, monkeypatch):
     table[["location", "population"]].drop_duplicates().to_csv(tmp_path / "people.csv", index=False)
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("rates.report.render.quarto.find", lambda: None)
-    monkeypatch.setattr(
-        "rates.report.render.builtin.render", lambda book, formats, out, _: out.mkdir()
-    )
+    monkeypatch.setattr("rates.report.render.build.run_chapters", lambda *_: {})
+    monkeypatch.setattr("rates.report.render.build.write_notebooks", lambda *_: None)
+    monkeypatch.setattr("rates.report.render.builtin.render", lambda *given: given[-1].mkdir())
 
 
 @pytest.mark.parametrize("command", dict.fromkeys(COMMANDS))

@@ -1,4 +1,5 @@
 import os
+import re
 import subprocess
 import sys
 import zipfile
@@ -25,8 +26,12 @@ def test_a_wheel_renders_the_book_in_an_empty_folder_without_data(tmp_path, no_d
     assert "incomplete, for lack of jhu-2022" in done.stderr.splitlines()[-1]
     assert [path.name for path in folder.iterdir()] == ["_book"]
     assert "Australia has 32,895 cases" in html_text(folder / "_book/method.html")
-    sars = html_text(folder / "_book/sars.html")
-    assert "rates data sars-hong-kong" in sars and "Stored figure" in sars
-    text = pdf_text(folder / "_book/report.pdf")
-    assert text.count("Stored figure") == len(list((ROOT / "figures").glob("*.png"))) - 1
-    assert "False" not in text
+    for stored in (ROOT / "analysis/results").glob("*.md"):
+        page, text = folder / f"_book/{stored.stem}.html", stored.read_text("utf-8")
+        labels = set(re.findall(r'(?:\{#|<div id=")((?:fig|tbl)-[\w-]+)', text))
+        assert set(re.findall(r'<figure id="([^"]+)"', page.read_text("utf-8"))) == labels
+        needs_no_data = stored.stem in ("method", "realtime", "sources")
+        assert ("This chapter was not recomputed" in html_text(page)) != needs_no_data
+    assert "SARS killed 17.0% of its cases" in html_text(folder / "_book/sars.html")
+    assert len(list(folder.glob("_book/figures/*"))) == len(list(ROOT.glob("figures/*")))
+    assert "False" not in pdf_text(folder / "_book/report.pdf")

@@ -1,23 +1,73 @@
--- What both engines do to a chapter before anything else.
+-- What both engines do to a chapter before anything else. The built-in engine also runs this to
+-- make the notebooks, which are CommonMark.
+
+local html, notebook = FORMAT:match("html") ~= nil, FORMAT == "commonmark"
+
+local function is_code(block) return block.t == "CodeBlock" and block.classes:includes("cell-code") end
+local function is_float(div) return div.identifier:match("^fig%-") or div.identifier:match("^tbl%-") end
+
+local function read(name)
+  local file = io.open((quarto and quarto.project.directory or ".") .. "/" .. name)
+  if not file then return nil end
+  local text = file:read("a")
+  file:close()
+  return text
+end
+
+local function cells_of(div)
+  local cells = pandoc.Blocks({})
+  div:walk({ CodeBlock = function(block) if is_code(block) then cells:insert(block) end end })
+  return cells
+end
 
 -- A `when` block is kept if its first paragraph, an inline expression, came out as True.
+-- Its cells run in either case, so a notebook keeps them.
 local function when(div)
-  if not div.classes:includes("when") then return nil end
-  local condition = pandoc.utils.stringify(div.content:remove(1))
-  if condition == "False" then return {} end
-  if condition ~= "True" then
+  local first = div.content:remove(1)
+  local condition = pandoc.utils.stringify(first):gsub("^np%.(%a+)_$", "%1")
+  if condition == "False" then return notebook and cells_of(div) or {} end
+  if notebook and condition ~= "True" then
+    div.content:insert(1, pandoc.Para(pandoc.Inlines("If ") .. first.content .. pandoc.Inlines(":")))
+  elseif condition ~= "True" then
     error("A `when` block must begin with True or False, not: " .. condition)
   end
   div.classes = div.classes:filter(function(class) return class ~= "when" end)
   return #div.classes == 0 and div.content or div
 end
 
+local function divs(div)
+  if div.classes:includes("when") then return when(div) end
+  if div.classes:includes("cell-result") and not notebook then return div.content end
+  if is_float(div) then -- a cell's code goes above its figure or table
+    local code = div.content:filter(is_code)
+    div.content = div.content:filter(function(block) return not is_code(block) end)
+    return code .. { div }
+  end
+end
+
+local function code(block)
+  local hidden = not html or block.classes:includes("hidden-code")
+  if is_code(block) and hidden and not notebook then return {} end
+end
+
+-- A link to a file that a chapter wrote is for the HTML alone. A page is shown in its link's place.
+local function generated_file(paragraph)
+  local link = #paragraph.content == 1 and paragraph.content[1]
+  if not (link and link.t == "Link" and link.target:match("^generated/")) then return nil end
+  if not html then return {} end
+  if link.target:match("%.html$") then
+    return pandoc.RawBlock("html", (read(link.target):gsub(' src="', ' src="/generated/')))
+  end
+  link.target = "/" .. link.target
+  return paragraph
+end
+
 -- Columns take the width of their content, not that of the dashes in the source.
 local function natural_widths(tbl)
   tbl.colspecs = tbl.colspecs:map(function(column) return { column[1] } end)
-  if #tbl.colspecs > 7 then -- titles on two lines leave room for the names
+  if #tbl.colspecs > 7 and tbl.head.rows[1] then -- titles on two lines leave room for the names
     for _, cell in ipairs(tbl.head.rows[1].cells) do
-      local words = cell.contents[1].content
+      local words = cell.contents[1] and cell.contents[1].content or pandoc.Inlines({})
       local _, space = words:find_if(function(word) return word.t == "Space" end)
       if space then words[space] = pandoc.LineBreak() end
     end
@@ -25,4 +75,44 @@ local function natural_widths(tbl)
   return tbl
 end
 
-return { { Div = when, Table = natural_widths } }
+-- A figure or table of a stored chapter says so itself, as its notice may be pages away.
+local stored = false
+local mark_stored = {
+  traverse = "topdown",
+  Header = function(header) stored = stored and header.level > 1 end,
+  Div = function(div)
+    stored = stored or div.classes:includes("stored")
+    local caption = div.content[#div.content]
+    if stored and is_float(div) and caption.t == "Para" then
+      caption.content:extend({ pandoc.Space(), pandoc.Emph("Stored result, under the papers’ settings.") })
+      return div, false
+    end
+  end,
+}
+
+local function with_notebook_link(blocks, name)
+  local file = name .. ".ipynb"
+  if not (html and read("generated/" .. file)) then return blocks end
+  local link = pandoc.Link("Download this chapter as a Jupyter notebook", "/generated/" .. file, "", { download = file })
+  local _, heading = blocks:find_if(function(block) return block.t == "Header" and block.level == 1 end)
+  blocks:insert((heading or 0) + 1, pandoc.Div(pandoc.Plain(link), { class = "notebook" }))
+  return blocks
+end
+
+-- Quarto filters one chapter at a time, and the built-in engine all of them, each in a div.
+local function link_notebooks(doc)
+  if quarto then
+    doc.blocks = with_notebook_link(doc.blocks, pandoc.path.filename(quarto.doc.input_file):match("^[^.]*"))
+  else
+    for _, chapter in ipairs(doc.blocks) do
+      chapter.content = with_notebook_link(chapter.content, chapter.attributes.name)
+    end
+  end
+  return doc
+end
+
+return {
+  { Div = divs, CodeBlock = code, Para = generated_file, Table = natural_widths },
+  mark_stored,
+  { Pandoc = link_notebooks },
+}

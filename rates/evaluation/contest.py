@@ -9,8 +9,9 @@ import pandas as pd
 from rates.arrays import Bools, Floats, occurred, ratio, running_total, shifted, trailing_sum
 from rates.data.counts import Counts, DateLike
 from rates.errors import RatesWarning
-from rates.evaluation.worlds import World
+from rates.evaluation.worlds import World, simulate_snapshots, simulate_world
 from rates.models.delay import DEFAULT_DELAY, delay_weighted, delay_weights
+from rates.models.mixture import SOLVERS
 from rates.models.realtime import realtime
 from rates.models.two_stage import two_stage
 
@@ -68,6 +69,27 @@ def score(world: World, entries: Contestants, days: Bools | bool = True) -> pd.D
             )
             rows.append((name, group, error, covered))
     return pd.DataFrame(rows, columns=["estimator", "places", "error", "coverage"])
+
+
+def score_worlds(real: Counts, seeds: Sequence[int], together: bool = True) -> pd.DataFrame:
+    """Scores averaged over simulated worlds. ``midweek`` is the error on Tuesdays to Fridays."""
+    tables = []
+    for seed in seeds:
+        world = simulate_world(real, seed, together)
+        entries = contestants(world.counts)
+        midweek = score(world, entries, np.isin(world.counts.dates.day_of_week, (1, 2, 3, 4)))
+        tables.append(score(world, entries).assign(midweek=midweek.error))
+    return pd.concat(tables).groupby(["estimator", "places"], sort=False).mean()
+
+
+def two_stage_coverage(real: Counts, seed: int) -> pd.DataFrame:
+    """Each solver's coverage by size of place, on 60 simulated days on which its model holds."""
+    world = simulate_snapshots(real, seed)
+    columns = real.span("2021-01-01", None)[::10][:60]
+    fits = {solver: two_stage(world.counts, columns, solver=solver) for solver in SOLVERS}
+    days = World(world.counts, world.truth[:, columns], world.weighted_cases[:, columns])
+    scores = score(days, {solver: (fit.rate, fit.low, fit.high) for solver, fit in fits.items()})
+    return scores.pivot(index="estimator", columns="places", values="coverage")
 
 
 def forecast_scores(

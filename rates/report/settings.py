@@ -11,7 +11,9 @@ import yaml
 from rates.data.counts import as_date
 from rates.data.reading import READ_OPTIONS
 from rates.errors import RatesError, flag, one_of, whole_number
+from rates.estimation import method_options
 from rates.models.delay import DEFAULT_DELAY, delay_weights
+from rates.models.mixture import check_points
 from rates.report.project import SETTINGS, project_folder
 
 PAPER_DATE, PAPER_LAG = "2022-06-21", 14
@@ -31,7 +33,26 @@ class Settings:
     end: str | None = None
     locations: tuple[str, ...] = ()
     delay: str = DEFAULT_DELAY
+    K: int | None = None
+    L: int | None = None
+    solver: str = "paper"
     reading: dict[str, Any] = field(default_factory=dict)
+
+    def chosen(self) -> dict[str, Any]:
+        """The settings that differ from their defaults, as ``load_settings`` takes them."""
+        values = vars(self) | {"locations": list(self.locations)}
+        blank = vars(Settings()) | {"locations": [], "reading": self.reading}
+        return {name: values[name] for name in values if values[name] != blank[name]} | self.reading
+
+    def options(self, method: str) -> dict[str, Any]:
+        """The settings that ``rates.estimate`` takes for a method."""
+        offered = {"lag": self.lag, "delay": self.delay, **self.fitting}
+        return {name: offered[name] for name in offered if name in method_options(method)}
+
+    @property
+    def fitting(self) -> dict[str, Any]:
+        """How the two-stage model is fitted."""
+        return {"K": self.K, "L": self.L, "solver": self.solver}
 
     @property
     def snapshot(self) -> str:
@@ -56,10 +77,12 @@ class Settings:
     @property
     def papers(self) -> bool:
         chosen = (self.data, self.snapshot, self.lag, self.span(), self.places)
-        return chosen == (None, PAPER_DATE, PAPER_LAG, PAPER_SPAN, PAPER_PLACES)
+        fitted_so = self.solver == "paper" and self.K in (None, 30) and self.L in (None, 4)
+        return fitted_so and chosen == (None, PAPER_DATE, PAPER_LAG, PAPER_SPAN, PAPER_PLACES)
 
 
 def load_settings(overrides: dict[str, Any] | None = None) -> Settings:
+    """The settings of analysis/settings.yml, or of the render that is running, checked."""
     path = Path(os.environ.get("RATES_SETTINGS") or project_folder() / SETTINGS)
     try:
         stored = dict(yaml.safe_load(path.read_text("utf-8")) or {})
@@ -88,4 +111,12 @@ def load_settings(overrides: dict[str, Any] | None = None) -> Settings:
     settings = Settings(**given, locations=tuple(places), reading=reading)
     whole_number("--lag", settings.lag, 0, 365)
     delay_weights(settings.delay)
+    check_points("-K", settings.solver, settings.K, 0)
+    check_points("-L", settings.solver, settings.L, 0)
+    wrong_profile = "papers" if settings.data else "data"
+    if overrides is None and os.environ.get("QUARTO_PROFILE") == wrong_profile:
+        raise RatesError(
+            "The setting `data` and `quarto render --profile data` go together: use both or "
+            "neither."
+        )
     return settings

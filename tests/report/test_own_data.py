@@ -1,5 +1,6 @@
 """A report on the user's own file, and its explorer in a browser."""
 
+import base64
 import io
 import re
 import shutil
@@ -12,7 +13,7 @@ from playwright.sync_api import expect, sync_playwright
 import rates
 from rates.cli import main
 from rates.output import percent
-from tests.helpers import absent, districts, html_text, pdf_text
+from tests.helpers import absent, districts, html_text, pdf_text, run_notebook
 
 NAMES = (
     "<img src=x onerror=alert(1)></script>",
@@ -84,6 +85,14 @@ def test_names_stay_text(report):
     assert "<img src=x" not in "".join(path.read_text("utf-8") for path in report.glob("*.html"))
     assert all(re.fullmatch(r"[a-z\d.-]+", path.name) for path in report.rglob("*"))
     assert "'" + NAMES[1] in pd.read_csv(report / "generated/current.csv").location.tolist()
+
+
+def test_its_notebooks_run_in_another_folder_and_show_its_figures(report, tmp_path):
+    notebooks = sorted(report.glob("generated/*.ipynb"))
+    assert len(notebooks) == len(list(report.glob("*.html"))) - 1  # one chapter has no code
+    shown = [each for path in notebooks for each in run_notebook(path, tmp_path)]
+    images = {base64.b64decode(each["image/png"]) for each in shown if "image/png" in each}
+    assert images == {path.read_bytes() for path in report.glob("figures/*.png")}
 
 
 def test_every_link_resolves_and_every_page_fits_a_phone(report, page):

@@ -1,23 +1,23 @@
 import re
 
-import matplotlib
 import pandas as pd
 import pytest
 
 import rates
-from rates.report.page import open_page
+from rates.cli import main
 from rates.report.project import BOOK_SOURCES
 from rates.report.settings import load_settings
-from tests.helpers import contents, html_text
+from tests.helpers import contents, html_text, prose, use_chapters
 
 
 def test_a_rerun_follows_its_settings_and_compares_nothing(real, project):
     for name in BOOK_SOURCES:
         real(name)
-    before, settings = contents(project / "figures"), {"date": "2021-11-16", "lag": 7}
+    before = contents(project / "figures") | contents(project / "analysis")
+    settings = {"date": "2021-11-16", "lag": 7}
     span = {"locations": ["Kenya", "MLT"], "start": "2021-06-01", "end": "2022-05-31"}
     rates.render_report(to="html", engine="builtin", strict=True, **settings, **span)
-    pages = {path.stem: html_text(path) for path in (project / "_book").glob("*.html")}
+    pages = {path.stem: prose(path) for path in (project / "_book").glob("*.html")}
     assert "16 November 2021, against the cases of 9 November 2021" in pages["snapshot"]
     assert "Malta from 1 June 2021 to 31 May 2022" in pages["case-studies"]
     assert not re.search(
@@ -30,7 +30,8 @@ def test_a_rerun_follows_its_settings_and_compares_nothing(real, project):
     assert pd.read_csv("_book/generated/snapshot-lagged.csv").rate.to_numpy() == pytest.approx(
         expected
     )
-    assert contents(project / "figures") == before
+    assert contents(project / "figures") | contents(project / "analysis") == before
+    assert "'lag': 7" in (project / "_book/generated/snapshot.ipynb").read_text("utf-8")
 
 
 @pytest.mark.parametrize(
@@ -42,6 +43,8 @@ def test_a_rerun_follows_its_settings_and_compares_nothing(real, project):
         ({"start": "2021-05-01", "end": "2021-04-01"}, "after the end"),
         ({"data": "who-2026", "lag": 10}, "multiple of 7"),
         ({"data": "who-2026", "date": "2030-01-01"}, "to 2026-04-26"),
+        ({"K": 99}, "-K is 99"),
+        ({"solver": "exact", "L": 3}, "Leave out -L"),
         ({"colour": "red"}, "The setting is 'colour'"),
     ],
 )
@@ -64,11 +67,35 @@ def test_the_settings_file_is_read_and_flags_override_it(project):
     )
 
 
-def test_a_figure_has_the_same_bytes_on_each_run(project, monkeypatch):
-    path, runs = project / "figures/example.png", []
-    for size in (10, 20):  # the user's own style must not matter
-        monkeypatch.setitem(matplotlib.rcParams, "lines.markersize", size)
-        path.unlink()
-        open_page("method")
-        runs.append(path.read_bytes())
-    assert runs[0] == runs[1]
+def test_the_snapshot_follows_the_solver_and_the_mass_points(real, project):
+    counts = real("jhu-2022")
+    real("natural-earth")
+    use_chapters(project, one="# One {#sec-trial}\n\nNothing.\n")
+    (project / "_quarto-papers.yml").write_text(
+        "book:\n  subtitle: S\n  chapters: [index.qmd, analysis/one.qmd, analysis/snapshot.qmd, "
+        "analysis/all-locations.qmd]\n"
+    )
+    for flags, options in [
+        ("-K 10 -L 2", {"K": 10, "L": 2}),
+        ("--solver exact", {"solver": "exact"}),
+    ]:
+        assert main(["report", "--to", "html", "--engine", "builtin", *flags.split()]) == 0
+        expected = rates.estimate(counts, "two-stage", date="2022-06-21", **options).rate.to_numpy()
+        assert pd.read_csv("_book/generated/snapshot.csv").rate.to_numpy() == pytest.approx(
+            expected
+        )
+        assert "Against the paper" not in html_text(project / "_book/snapshot.html")
+
+
+def test_a_figure_has_the_same_bytes_whatever_the_users_own_style(project, no_data, monkeypatch):
+    drawing = (
+        "import matplotlib.pyplot as plt, rates.theme\nrates.theme.use_theme()\nplt.plot(1, 'o')"
+    )
+    use_chapters(project, one=f"# One {{#sec-trial}}\n\n```{{python}}\n{drawing}\n```\n")
+    monkeypatch.setenv("MATPLOTLIBRC", str(project / "style"))
+    runs = []
+    for size in (10, 20):
+        (project / "style").write_text(f"lines.markersize: {size}")
+        rates.render_report(to="html", engine="builtin")
+        runs.append(contents(project / "_book/figures"))
+    assert runs[0] == runs[1] != {}

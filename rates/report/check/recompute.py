@@ -6,14 +6,24 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from rates.data.counts import Counts
 from rates.data.download import download
+from rates.data.reading import read
 from rates.data.sources.builders import sars_reports
 from rates.estimation import estimate
+from rates.evaluation.series import count_raw_rates, settling_dates
+from rates.models.distributed_lag import fit_distributed_lag
+from rates.models.mass_points import compare_mass_points
 from rates.models.slope import regression
 from rates.models.two_stage import fit_two_stage
-from rates.report import studies
+from rates.report.memo import cached
+from rates.report.project import project_folder
 from rates.report.settings import PAPER_DATE, PAPER_LAG, PAPER_PLACES, PAPER_SPAN
 
+SOUTH_EAST_ASIA = (
+    "Brunei", "Cambodia", "Indonesia", "Laos", "Malaysia", "Myanmar", "Philippines", "Singapore",
+    "Thailand", "Timor", "Vietnam",
+)  # fmt: skip
 Values = dict[str, Any]
 
 
@@ -21,13 +31,28 @@ def _cells(prefix: str, table: pd.DataFrame) -> Values:
     return {f"{prefix}/{row}/{name}": value for name in table for row, value in table[name].items()}
 
 
-def _best_points(weekly: bool) -> Values:
-    curves = studies.bic_curves(weekly)
-    return {stage: studies.best_points(curves, stage).median() for stage in "KL"}
+def _best_points(counts: Counts) -> Values:
+    dates = pd.date_range("2021-01-01", "2022-06-30", freq="WOM-3TUE")
+    curves = cached(compare_mass_points)(counts, dates)
+    best = curves[curves.excess == 0].groupby("stage").points.median()
+    return {"K": best["cases"], "L": best["deaths"]}
+
+
+def _rolling(counts: Counts, method: str) -> pd.DataFrame:
+    return estimate(counts, method, start=counts.dates[0]).set_index("date")
+
+
+def _snapshot(counts: Counts, lag: int) -> pd.DataFrame:
+    """The columns of the 2022 paper's Tables 2 to 4."""
+    table = estimate(counts, "two-stage", date=PAPER_DATE, lag=lag).set_index("location")
+    table["raw_case_rate"] = table.cases / table.population
+    table["fitted_case_rate"] = table.fitted_cases / table.population
+    chances = fit_two_stage(counts, PAPER_DATE, lag=lag).deaths.responsibilities
+    return table.assign(**{f"probability_{at}": each for at, each in enumerate(chances.T, 1)})
 
 
 def _lags() -> Values:
-    table = studies.lag_studies()
+    table = pd.read_csv(project_folder() / "analysis/lag-studies.csv")
     countries = table.region.str.split(",").str[0].nunique()
     return {
         "mean": table.lag.mean(),
@@ -38,9 +63,10 @@ def _lags() -> Values:
 
 
 def _daily() -> Values:
-    counts, unlagged = studies.source("jhu-2022"), studies.snapshot(PAPER_DATE, 0)
+    counts, (start, end) = read("jhu-2022"), PAPER_SPAN
+    unlagged = _snapshot(counts, 0)
     now, lagged = (fit_two_stage(counts, PAPER_DATE, lag=lag) for lag in (0, PAPER_LAG))
-    values = _best_points(False) | {
+    values = _best_points(counts) | {
         "locations": len(counts.locations),
         "case-iterations": now.cases.iterations,
         "death-iterations": now.deaths.iterations,
@@ -54,11 +80,13 @@ def _daily() -> Values:
         "size": np.bincount(lagged.deaths.clusters)[1:],
     }
     values |= _cells("cluster", pd.DataFrame(mixture, index=range(1, 5)))
-    for lag in (0, PAPER_LAG):
-        series = studies.daily_series(*PAPER_SPAN, lag, PAPER_PLACES)
-        values |= _cells(f"lag{lag}", studies.snapshot(PAPER_DATE, lag))
-        values |= _cells(f"kinds{lag}", studies.raw_rate_kinds(series))
-    series = studies.daily_series(*PAPER_SPAN, 0, PAPER_PLACES).set_index("location")
+    for lag in (PAPER_LAG, 0):
+        series = estimate(
+            counts, "two-stage", start=start, end=end, lag=lag, locations=PAPER_PLACES
+        )
+        values |= _cells(f"lag{lag}", _snapshot(counts, lag))
+        values |= _cells(f"kinds{lag}", count_raw_rates(series))
+    series = series.set_index("location")  # with no lag
     zeros = series.loc["Saudi Arabia"].query("deaths == 0").date.dt.day_of_year.to_numpy()
     stretch = max(np.split(zeros, np.flatnonzero(np.diff(zeros) > 14) + 1), key=len)
     values["san-marino-days"] = series.rate["San Marino"].count()
@@ -66,12 +94,13 @@ def _daily() -> Values:
 
 
 def _weekly() -> Values:
-    counts, series = studies.weeks(), studies.weekly_series()
+    counts = read(read("who-2023").between(end="2022-12-31"), weekly=True, split_years=True)
+    series = estimate(counts, "two-stage", start=counts.dates[0], locations=SOUTH_EAST_ASIA)
     rate = series.pivot(index="date", columns="location", values="rate")
     population = series.groupby("location").population.first()
     return (
-        _best_points(True)
-        | _cells("table", studies.raw_rate_kinds(series).assign(population=population))
+        _best_points(counts)
+        | _cells("table", count_raw_rates(series).assign(population=population))
         | {
             "locations": len(counts.locations),
             "weeks": len(counts.dates),
@@ -87,7 +116,15 @@ def _weekly() -> Values:
 
 
 def _sars() -> Values:
-    fit, counts = studies.sars_fit(), studies.sars()
+    whole = read("sars-hong-kong")
+    counts, outlier = whole.between(end="2003-07-04"), "2003-03-19"
+    fit = fit_distributed_lag(counts, outlier=outlier)
+    final = counts.deaths.sum() / counts.cases.sum()
+
+    def settles(table: pd.DataFrame) -> int:
+        return (settling_dates(table, final)["stays"] - counts.dates[0]).days + 1
+
+    rolling = cached(estimate)(counts, "distributed-lag", start="2003-04-09", outlier=outlier)
     reports = sars_reports(*download("sars-hong-kong")).groupby("date")[["cases", "deaths"]].sum()
     world = reports.deaths / reports.cases
     return _cells("term", fit.terms.set_axis(["intercept", "outlier"])) | {
@@ -100,26 +137,27 @@ def _sars() -> Values:
         "share": counts.cases.sum() / reports.cases.iloc[-1],
         "cases": counts.cases.sum(),
         "deaths": counts.deaths.sum(),
-        "last-death": np.flatnonzero(studies.source("sars-hong-kong").deaths[0])[-1] + 1,
-        "final": studies.final_rate("Hong Kong"),
+        "last-death": np.flatnonzero(whole.deaths[0])[-1] + 1,
+        "final": final,
         "rate": fit.rate,
         "std-error": fit.std_error,
         "low": fit.low,
         "high": fit.high,
         "serial-lags": len(fit.serial_lags),
         "outliers": len(fit.outliers),
-        "near": studies.settles("Hong Kong", "distributed-lag")[1],
-        "naive-near": studies.settles("Hong Kong", "naive")[1],
+        "near": settles(rolling),
+        "naive-near": settles(estimate(counts, "naive", start=counts.dates[0])),
     }
 
 
 def _missouri() -> Values:
-    naive, slope = (studies.rolling("Missouri", method) for method in ("naive", "slope"))
+    counts = read("nyt-2021").select("Missouri").between("2020-03-07", "2021-06-02")
+    naive, slope = _rolling(counts, "naive"), _rolling(counts, "slope")
     gap = (slope.rate - naive.rate).abs()["2020-04-01":]
     return dict(slope.iloc[-1]) | {
         "slope": slope.rate.iloc[-1],
         "r-squared-percent": slope.r_squared.iloc[-1],
-        "p-value": regression(studies.missouri()).pvalues[1],
+        "p-value": regression(counts).pvalues[1],
         "naive": naive.rate.iloc[-1],
         "difference": naive.rate.iloc[-1] - slope.rate.iloc[-1],
         "first-case": naive.index[naive.cases > 0][0],
@@ -132,18 +170,20 @@ def _missouri() -> Values:
 
 
 def _china() -> Values:
-    hubei = studies.rolling("Hubei", "poisson-mixture").rate["2020-02-05":]
+    china = read("china-2020")
+    in_hubei, elsewhere = china.select("Hubei"), china.select("Rest of China")
+    hubei = _rolling(in_hubei, "poisson-mixture").rate["2020-02-05":]
     rest, simple = (
-        studies.rolling("Rest of China", method).rate["2020-01-25":"2020-01-31"]
+        _rolling(elsewhere, method).rate["2020-01-25":"2020-01-31"]
         for method in ("poisson-mixture", "resolved")
     )
-    cases = studies.rolling("Rest of China", "naive").cases.diff()
+    cases = _rolling(elsewhere, "naive").cases.diff()
     busy = cases["2020-01-25":"2020-02-14"]
     return {
         "hubei-low": hubei.min(),
         "hubei-high": hubei.max(),
-        "hubei-fold": studies.rolling("Hubei", "resolved").rate["2020-02-05"]
-        / studies.final_rate("Hubei"),
+        "hubei-fold": _rolling(in_hubei, "resolved").rate["2020-02-05"]
+        / _rolling(in_hubei, "naive").rate.iloc[-1],
         "rest-low": rest.min(),
         "rest-high": rest.max(),
         "simple-low": simple.min(),

@@ -9,16 +9,25 @@ import numpy as np
 import pandas as pd
 
 from rates.errors import MissingSourceError, RatesWarning
-from rates.report.memo import once
 from rates.report.project import project_folder
 
 VERDICTS = ("exact", "close", "differs", "not checked")
 CLOSE, CLOSE_DAYS = 0.1, 3
+_COLUMNS = "id paper place result printed ours tolerance verdict reason failed"
 
 
 def printed_numbers() -> pd.DataFrame:
     path = project_folder() / "analysis/printed.csv"
     return pd.read_csv(path, dtype=str, keep_default_na=False).astype({"tolerance": float})
+
+
+def printed(key: str) -> str:
+    """A number as its paper prints it, by its id in analysis/printed.csv."""
+    return printed_numbers().set_index("id").printed[key]
+
+
+def _verdict(exact: bool, close: bool) -> str:
+    return "exact" if exact else "close" if close else "differs"
 
 
 def judge(printed: str, tolerance: float, value: Any) -> tuple[str, str]:
@@ -29,22 +38,20 @@ def judge(printed: str, tolerance: float, value: Any) -> tuple[str, str]:
     """
     if re.fullmatch(r"\d{4}-\d\d-\d\d", printed):
         days = abs((value - pd.Timestamp(printed)).days)
-        return f"{value:%Y-%m-%d}", VERDICTS[(days > tolerance) + (days > CLOSE_DAYS)]
-    if printed == "NaN" or pd.isna(value):
-        return "NaN" if pd.isna(value) else f"{value:.7f}", "exact" if printed == "NaN" and pd.isna(
-            value
-        ) else "differs"
-    number, unit = printed.strip("<>% "), "%" * printed.endswith("%")
+        return f"{value:%Y-%m-%d}", _verdict(days <= tolerance, days <= CLOSE_DAYS)
+    if pd.isna(value):
+        return "NaN", _verdict(printed == "NaN", False)
+    if printed == "NaN":
+        return f"{value:.7f}", "differs"
+    number, unit = printed.strip("<>% "), "%" if printed.endswith("%") else ""
     target, ours = float(number), float(value) * (100 if unit else 1)
-    bounds = {"<": ours < target, ">": ours > target}
-    exact = bounds.get(printed[0], abs(ours - target) <= tolerance * (1 + 1e-9))
-    verdict = (
-        "exact" if exact else "close" if abs(ours - target) <= CLOSE * abs(target) else "differs"
-    )
-    decimals = len(number.partition(".")[2]) + (ours % 1 > 0) * (
-        2 if printed[0] in bounds else not exact
-    )
-    return f"{ours:.{decimals}f}{unit}", verdict
+    if printed[0] in "<>":
+        exact, further_decimals = ours < target if printed[0] == "<" else ours > target, 2
+    else:
+        exact = abs(ours - target) <= tolerance * (1 + 1e-9)
+        further_decimals = 0 if exact else 1
+    decimals = len(number.partition(".")[2]) + (further_decimals if ours % 1 else 0)
+    return f"{ours:.{decimals}f}{unit}", _verdict(exact, abs(ours - target) <= CLOSE * abs(target))
 
 
 def _row(row: Any, values: Mapping[str, Any] | str) -> dict[str, Any]:
@@ -56,7 +63,6 @@ def _row(row: Any, values: Mapping[str, Any] | str) -> dict[str, Any]:
     return {"ours": ours, "verdict": verdict, "reason": reason, "failed": failed}
 
 
-@once
 def verify() -> pd.DataFrame:
     """Recompute every number that the five papers print.
 
@@ -88,19 +94,7 @@ def verify() -> pd.DataFrame:
             except MissingSourceError as error:
                 values[group] = f"The source {error.source} is missing."
     found = pd.DataFrame(_row(row, values[row.id.partition("/")[0]]) for row in table.itertuples())
-    columns = [
-        "id",
-        "paper",
-        "place",
-        "result",
-        "printed",
-        "ours",
-        "tolerance",
-        "verdict",
-        "reason",
-        "failed",
-    ]
-    return table.assign(**found)[columns]
+    return table.assign(**found)[_COLUMNS.split()]
 
 
 def totals_sentence(table: pd.DataFrame) -> str:

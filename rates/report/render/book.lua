@@ -1,29 +1,49 @@
--- The subset of Quarto's syntax that the chapters use, for plain Pandoc: numbered sections,
--- figures and tables, cross-references, callouts and content for one format.
--- The input is all chapters, each in a div of class `chapter`.
+-- The subset of Quarto's syntax that the built-in engine takes, for plain Pandoc: numbered
+-- sections, figures and tables, cross-references, callouts and content for one format.
+-- The input is all chapters, each in a div of class `chapter`. The output is HTML, Typst, or
+-- the Markdown of the notebooks.
 
-local html = FORMAT:match("html") ~= nil
+local html, typst, notebook = FORMAT == "html", FORMAT == "typst", FORMAT == "commonmark"
 local labels, known, problems = {}, {}, pandoc.List()
 local FLOATS = { fig = "Figure", tbl = "Table" }
 
-local function raw(text) return pandoc.RawBlock(html and "html" or "typst", text) end
+local function raw(text) return pandoc.RawBlock(FORMAT, text) end
 local function around(before, blocks, after)
   return pandoc.Blocks({ raw(before) }) .. pandoc.Blocks(blocks) .. pandoc.Blocks({ raw(after) })
 end
 
 local function for_this_format(div)
   if not div.classes:includes("content-visible") then return nil end
+  local function ours(format) return format == (typst and "typst" or "html") or (typst and format == "pdf") end
   local only, never = div.attributes["when-format"], div.attributes["unless-format"]
-  local format = html and "html" or "typst"
-  return (only or format) == format and never ~= format and div.content or {}
+  if (not only or ours(only)) and not ours(never) then return div.content end
+  return div.content:filter(function(block) return notebook and block.t == "CodeBlock" end)
+end
+
+-- A DataFrame comes as HTML. As a table it gets the book's style, and reaches the PDF.
+local function from_html(block)
+  if block.format ~= "html" or not block.text:match("<table.*</table>") then return nil end
+  local tables = pandoc.Blocks({})
+  pandoc.read(block.text, "html"):walk({ Table = function(tbl)
+    tbl.attr = pandoc.Attr()
+    tables:insert(tbl)
+  end })
+  return tables
+end
+
+local function take_caption(div)
+  local last = div.content[#div.content]
+  local is_text = last and last.t == "Para" and last.content[1].t ~= "Image"
+  return is_text and div.content:remove().content or pandoc.Inlines({})
 end
 
 local function float(div, kind, label)
-  local caption = div.content:remove()
-  caption = pandoc.Plain(pandoc.Inlines({ pandoc.Strong(label .. "."), pandoc.Space() }) .. caption.content)
-  if not html then
+  local caption = pandoc.Inlines({ pandoc.Strong(label .. "."), pandoc.Space() }) .. take_caption(div)
+  if notebook then return div.content .. { pandoc.Para(caption) } end
+  caption = pandoc.Plain(caption)
+  if typst then
     local rows = 0
-    div:walk({ Table = function(tbl) rows = #tbl.bodies[1].body end })
+    div:walk({ Table = function(tbl) rows = tbl.bodies[1] and #tbl.bodies[1].body or 0 end })
     return around("#captioned-" .. kind .. "(rows: " .. rows .. ")[", div.content, "][")
       .. pandoc.Blocks({ caption, raw("] <" .. div.identifier .. ">") })
   end
@@ -33,11 +53,12 @@ local function float(div, kind, label)
 end
 
 local function callout(div)
-  local kind = (div.classes[1] or ""):match("^callout%-(.*)")
+  local kind = table.concat(div.classes, " "):match("callout%-(%a+)")
   if not kind then return nil end
-  div.content:insert(1, pandoc.Para(pandoc.Strong(div.attributes.title)))
+  local title = div.attributes.title or kind:sub(1, 1):upper() .. kind:sub(2)
+  div.content:insert(1, pandoc.Para(pandoc.Strong(title)))
   div.attributes.title = nil
-  return html and div or around('#callout("' .. kind .. '")[', div.content, "]")
+  return not typst and div or around('#callout("' .. kind .. '")[', div.content, "]")
 end
 
 local function number(chapter, counts)
@@ -87,28 +108,43 @@ local function resolve(chapter)
       end
     end,
     Image = function(image)
-      image.caption, image.attributes = pandoc.Inlines(image.attributes["fig-alt"] or ""), { width = "100%" }
+      image.caption = pandoc.Inlines(image.attributes["fig-alt"] or image.caption)
+      image.attributes = { width = image.attributes.width or "100%" }
       return image
     end,
+    CodeBlock = function(code)
+      if not code.classes:includes("cell-code") then return nil end
+      if notebook then return raw("<!--cell-->\n" .. code.text .. "\n<!--cell-->") end
+      return around('<details class="code-fold"><summary>Code</summary>', { code }, "</details>")
+    end,
     Table = function(tbl)
-      if html then tbl.attributes.tabindex = "0" else tbl.classes:insert("typst:no-figure") end
+      if html then tbl.attributes.tabindex = "0" elseif typst then tbl.classes:insert("typst:no-figure") end
       return tbl
     end,
   })
 end
 
+-- A notebook makes its own results, and cannot link into the book.
+local function for_notebooks(doc)
+  return doc:walk({
+    Div = function(div) return div.classes:includes("cell-result") and {} or div.content end,
+    Link = function(link) return link.target:match("^#") and link.content or nil end,
+  })
+end
+
 function Pandoc(doc)
-  doc = doc:walk({ Div = for_this_format })
+  doc = doc:walk({ Div = for_this_format, RawBlock = from_html })
   for _, reference in ipairs(pandoc.utils.references(doc)) do known[reference.id] = true end
   local counts, blocks = { chapter = 0, appendix = 0 }, pandoc.Blocks({})
   for _, chapter in ipairs(doc.blocks:map(function(each) return number(each, counts) end)) do
-    blocks:insert(raw(html and "<!--chapter-->" or '#part.update("' .. chapter.attributes.part .. '")'))
+    blocks:insert(raw(typst and '#part.update("' .. chapter.attributes.part .. '")' or "<!--chapter-->"))
     blocks:extend(resolve(chapter))
   end
-  if #problems > 0 then
+  if #problems > 0 and not notebook then
     io.stderr:write("The chapter " .. table.concat(problems, ". The chapter ") .. ".")
     os.exit(1)
   end
   doc.blocks = blocks
-  return pandoc.utils.citeproc(doc)
+  doc = pandoc.utils.citeproc(doc)
+  return notebook and for_notebooks(doc) or doc
 end

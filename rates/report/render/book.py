@@ -6,6 +6,11 @@ from typing import Any, NamedTuple
 
 import yaml
 
+from rates.errors import RenderError
+
+APPENDICES = "Appendices"
+PDF = "report.pdf"
+
 
 class Chapter(NamedTuple):
     path: str
@@ -13,11 +18,8 @@ class Chapter(NamedTuple):
 
     @property
     def name(self) -> str:
-        return Path(self.path).stem
-
-
-APPENDICES = "Appendices"
-PDF = "report.pdf"
+        """The name of its page. Any home page is "index"."""
+        return Path(self.path).name.split(".")[0]
 
 
 @dataclass(frozen=True)
@@ -27,20 +29,28 @@ class Book:
     title: str
     subtitle: str
     author: str
-    chapters: list[Chapter]
+    sources: dict[Chapter, str]  # each chapter's text, in the book's order
 
     @classmethod
     def load(cls, folder: Path, profile: str) -> "Book":
         about: dict[str, Any] = {}
         for name in ("_quarto.yml", f"_quarto-{profile}.yml"):
             about |= yaml.safe_load((folder / name).read_text("utf-8"))["book"]
+        appendices = {"part": APPENDICES, "chapters": about.get("appendices", [])}
         chapters = []
-        for entry in [
-            *about["chapters"],
-            {"part": APPENDICES, "chapters": about.get("appendices", [])},
-        ]:
+        for entry in [*about["chapters"], appendices]:
             if isinstance(entry, str):
                 chapters.append(Chapter(entry))
             else:
                 chapters += [Chapter(path, entry["part"]) for path in entry["chapters"]]
-        return cls(folder, profile, about["title"], about["subtitle"], about["author"], chapters)
+        for at, chapter in enumerate(chapters):
+            if not (folder / chapter.path).is_file():
+                raise RenderError(f"The chapter {chapter.path} is listed, and does not exist.")
+            if chapter.name in (other.name for other in chapters[:at]):
+                raise RenderError(f"The chapter {chapter.path} has the name of an earlier one.")
+        sources = {each: (folder / each.path).read_text("utf-8-sig") for each in chapters}
+        return cls(folder, profile, about["title"], about["subtitle"], about["author"], sources)
+
+    @property
+    def chapters(self) -> list[Chapter]:
+        return list(self.sources)

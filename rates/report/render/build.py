@@ -1,11 +1,10 @@
 """One render, from settings to the published report."""
 
 import os
+import pickle
 import shutil
 import sys
 import tempfile
-from contextlib import suppress
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -14,18 +13,18 @@ import yaml
 
 import rates
 from rates.atomic import write_bytes
-from rates.data.counts import Counts, as_date
-from rates.data.download import cache_folder, data_folder, download
+from rates.data.download import cache_folder, data_folder
 from rates.data.files import FileLike, label
-from rates.errors import MissingSourceError, NotEstimableError, RatesError, one_of, warn
-from rates.models.ratios import lagged
-from rates.models.two_stage import fit_two_stage
-from rates.report import own, studies
-from rates.report.memo import remember
-from rates.report.project import BOOK_SOURCES, SETTINGS, project_folder
-from rates.report.render import builtin, quarto
+from rates.errors import one_of, plural, warn
+from rates.parallel import ONE_BLAS_THREAD
+from rates.report.own import HANDOVER, own_data
+from rates.report.project import SETTINGS, project_folder
+from rates.report.render import builtin, quarto, stored
 from rates.report.render.book import PDF, Book
+from rates.report.render.notebooks import write_notebooks
+from rates.report.render.preflight import gather_sources
 from rates.report.render.publish import check_free, publish
+from rates.report.render.run import run_chapters
 from rates.report.settings import Settings, load_settings
 
 _FORMATS = {"html": ("html",), "pdf": ("pdf",), "all": ("html", "pdf")}
@@ -40,122 +39,97 @@ def render_report(
     data: FileLike | None = None,
     **options: Any,
 ) -> list[Path]:
-    """Render the book on the papers, or with ``data`` a report on those counts alone.
+    """Render the book on the five papers, or a report on your own data.
 
-    ``options`` override analysis/settings.yml: ``date``, ``lag``, ``start``, ``end``,
-    ``locations`` and ``delay``, and the options of ``read``. A missing source gives a warning, or
-    with ``strict`` an error. Returns the paths of the home page and the PDF.
+    Parameters
+    ----------
+    to : {"all", "html", "pdf"}
+    out : str or Path
+        The folder for the report.
+    engine : {"auto", "quarto", "builtin"}
+        What sets the pages. ``"auto"`` takes Quarto if it is installed.
+    strict : bool
+        Fail if a source is missing. Otherwise its chapters are shown as stored, with a warning.
+    data : str, Path or DataFrame, optional
+        Report on these counts alone.
+    **options
+        These override analysis/settings.yml: ``date``, ``lag``, ``start``, ``end``,
+        ``locations``, ``delay``, ``K``, ``L`` and ``solver``, and the options of `read`.
+
+    Returns
+    -------
+    list of Path
+        The home page and the PDF, or the one that was asked for.
+
+    References
+    ----------
+    docs/rerunning.md describes the settings, the engines and the output folder.
+
+    Examples
+    --------
+    >>> [path.name for path in render_report(data="example", to="pdf", out="example-report")]
+    ['report.pdf']
     """
     one_of("--to", to, _FORMATS)
     one_of("--engine", engine, ("auto", "quarto", "builtin"))
-    use_quarto = engine != "builtin" and quarto.find() is not None
-    if engine == "quarto" and not use_quarto:
-        oldest = ".".join(map(str, quarto.OLDEST))
-        raise RatesError(
-            f"Quarto {oldest} or later is not installed. Install it, or use --engine builtin."
-        )
+    setter = quarto if engine == "quarto" or (engine == "auto" and quarto.find()) else builtin
+    setter_name = setter.describe()
     named = label(data) if isinstance(data, pd.DataFrame) else data and str(data)
-    settings, out, formats = (
-        load_settings(options | {"data": named}),
-        Path(out).expanduser(),
-        _FORMATS[to],
-    )
+    settings = load_settings(options | {"data": named})
+    out, formats = Path(out).expanduser(), _FORMATS[to]
     results = [{"html": "index.html", "pdf": PDF}[each] for each in formats]
     check_free(out, results)
-    counts = _own_counts(settings, data) if settings.data else None
-    missing = [] if settings.data else _gather_sources(settings, strict)
 
-    with tempfile.TemporaryDirectory(prefix="rates-") as scratch:
-        book = _stage(Path(scratch).resolve() / "book", settings)
-        environment = _environment(book, Path(scratch, "memo"))
-        if counts is not None:
-            remember(environment["RATES_SCRATCH"], counts, own.counts)
-        (quarto if use_quarto else builtin).render(
-            book, formats, book.folder / "_book", environment
-        )
+    with tempfile.TemporaryDirectory(prefix="rates-") as temporary:
+        scratch = Path(temporary).resolve()
+        book, missing = _stage(scratch / "book", settings), []
+        if settings.data:
+            own = own_data(settings, settings.data if data is None else data)
+            write_bytes(scratch / HANDOVER, pickle.dumps(own))
+        else:
+            missing = gather_sources(book, settings, strict)
+        environment = _environment(book, scratch) | {"RATES_ENGINE": setter_name}
+        chapters = run_chapters(book, environment, settings.papers, strict)
+        print("Typesetting", file=sys.stderr)
+        if "html" in formats:
+            write_notebooks(book, chapters, settings)
+        setter.render(book, chapters, formats, book.folder / "_book")
         publish(book.folder / "_book", out, formats)
-        if settings.papers and not missing and project_folder() == Path.cwd():
-            for figure in (book.folder / "figures").glob("*.png"):
-                write_bytes(Path("figures", figure.name), figure.read_bytes())
-    if missing:
+
+    if shown := sum(computed.stored for computed in chapters.values()):
         warn(
-            f"The report is incomplete, for lack of {', '.join(missing)}. The chapters concerned "
-            "show stored figures. Run `rates data --download` with a connection, and render again."
+            f"The computation is incomplete, for lack of {', '.join(missing) or 'a source'}. The "
+            f"report shows {plural(shown, 'chapter')} as stored. Run `rates data --download` with "
+            "a connection, and render again."
         )
+    elif settings.papers and not missing and project_folder() == Path.cwd():
+        stored.save(book, chapters, Path.cwd())
     return [out / name for name in results]
-
-
-def _own_counts(settings: Settings, data: FileLike | None) -> Counts:
-    """Read once, and refuse settings that do not fit the data before any chapter runs."""
-    counts = own.read_own(str(settings.data) if data is None else data, settings.reading)
-    counts.require_even("A report")
-    counts.periods(settings.lag)
-    counts.rows(settings.locations)
-    own.dates(counts, settings)
-    return counts
-
-
-def _gather_sources(settings: Settings, strict: bool) -> list[str]:
-    """Download what the book needs, check the settings against it, and name what is missing."""
-    missing = []
-    for name in BOOK_SOURCES:
-        try:
-            download(name)
-        except MissingSourceError as error:
-            if strict:
-                raise
-            print(error, file=sys.stderr)
-            missing.append(name)
-    if not settings.papers:
-        with suppress(MissingSourceError):
-            _check_rerun(studies.source("jhu-2022"), settings)
-    return missing
-
-
-def _check_rerun(counts: Counts, settings: Settings) -> None:
-    counts.rows(settings.places)
-    span = settings.span(counts.dates)
-    for date in (settings.snapshot, *span):
-        try:
-            counts.column(date)
-        except RatesError as error:
-            later = " For later dates, add --data who-2026." * (as_date(date) > counts.dates[-1])
-            raise RatesError(f"{error}{later}") from None
-    lagged(counts, counts.span(*span), settings.lag, "two-stage")
-    for lag in (0, settings.lag):
-        try:
-            fit_two_stage(counts, settings.snapshot, lag=lag)
-        except NotEstimableError as error:
-            raise RatesError(
-                f"There is no snapshot of {settings.snapshot}. {error} Choose a later --date."
-            ) from None
 
 
 def _stage(folder: Path, settings: Settings) -> Book:
     """A copy of the book's source, with these settings."""
     source = project_folder()
-    for name in ("analysis", "figures"):
-        (folder / name).mkdir(parents=True)
-        if (source / name).is_dir():
-            shutil.copytree(
-                source / name, folder / name, copy_function=shutil.copyfile, dirs_exist_ok=True
-            )
-    for path in (*source.glob("_quarto*.yml"), source / "index.qmd"):
-        shutil.copyfile(path, folder / path.name)
-    chosen = asdict(settings) | {"reading": None, "delay": settings.data and settings.delay}
+    profile = "data" if settings.data else "papers"
+    book = Book.load(source, profile)
+    shutil.copytree(source / "analysis", folder / "analysis", copy_function=shutil.copyfile)
+    for name in ("_quarto.yml", f"_quarto-{profile}.yml", *(each.path for each in book.chapters)):
+        write_bytes(folder / name, (source / name).read_bytes())
+    chosen = {key: value for key, value in settings.chosen().items() if key not in settings.reading}
     (folder / SETTINGS).write_text(yaml.safe_dump(chosen), "utf-8")
-    return Book.load(folder, "data" if settings.data else "papers")
+    return Book.load(folder, profile)
 
 
-def _environment(book: Book, memo: Path) -> dict[str, str]:
+def _environment(book: Book, scratch: Path) -> dict[str, str]:
     """The chapters run in the staged copy, so every path is absolute. They download nothing."""
     paths = [os.environ.get("PYTHONPATH"), str(Path(rates.__file__).parents[1])]
-    return os.environ | {
+    ours = {
         "RATES_SETTINGS": str(book.folder / SETTINGS),
-        "RATES_SCRATCH": str(memo),
+        "RATES_SCRATCH": str(scratch),
         "RATES_DATA": str(data_folder()),
         "RATES_CACHE": str(cache_folder()),
         "RATES_OFFLINE": "1",
         "QUARTO_PROFILE": book.profile,
         "PYTHONPATH": os.pathsep.join(filter(None, paths)),
     }
+    return os.environ | ONE_BLAS_THREAD | ours

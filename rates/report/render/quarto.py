@@ -1,17 +1,21 @@
-"""The book through Quarto itself, held to the same standard: an unresolved reference fails."""
+"""Setting the computed chapters with Quarto, strictly: an unresolved reference fails."""
 
 import os
 import re
 import shutil
 import subprocess
 import sys
+from collections.abc import Mapping
 from pathlib import Path
 
-from rates.errors import RenderError
-from rates.report.render.book import Book
+import yaml
+
+from rates.errors import RatesError, RenderError
+from rates.report.render.book import Book, Chapter
+from rates.report.render.computed import Computed
+from rates.report.render.execute import COLOUR
 
 OLDEST = (1, 9, 17)  # the first that sets books with Typst
-_COLOUR = re.compile(r"\x1b\[[\d;]*m")
 _UNRESOLVED = re.compile(
     r"Unable to resolve crossref @(\S+)|Citeproc: citation (\S+) not found|label `?<(\S+)>`? does "
     r"not exist"
@@ -27,44 +31,47 @@ def find() -> tuple[str, str] | None:
     return (command, version) if tuple(map(int, re.findall(r"\d+", version))) >= OLDEST else None
 
 
-def _users(book: Book, label: str) -> str:
-    texts = {
-        chapter.path: (book.folder / chapter.path).read_text("utf-8") for chapter in book.chapters
-    }
-    return " and ".join(
-        path for path, text in texts.items() if re.search(rf"@{re.escape(label)}(?![\w-])", text)
-    )
-
-
-def render(book: Book, formats: tuple[str, ...], out: Path, environment: dict[str, str]) -> None:
-    found = find()
-    assert found is not None
-    command = [found[0], "render", "--profile", book.profile, "--output-dir", out.name]
-    if len(formats) == 1:
-        command += ["--to", {"pdf": "typst"}.get(formats[0], "html")]
-    environment = environment | {
-        "QUARTO_PYTHON": sys.executable,
-        "RATES_ENGINE": f"Quarto {found[1]}",
-    }
-    log, chapter = [], book.chapters[0].path
-    with subprocess.Popen(
-        command,
-        cwd=book.folder,
-        env=environment,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        encoding="utf-8",
-        errors="replace",
-    ) as process:
-        for line in process.stdout or ():
-            log.append(_COLOUR.sub("", line))
-            if step := re.search(r"\[ *\d+/\d+\] (\S+\.qmd)", log[-1]):
-                chapter = step[1]
-                print(step[0], file=sys.stderr)
-    if unresolved := _UNRESOLVED.search("".join(log)):
-        label = next(filter(None, unresolved.groups()))
-        raise RenderError(
-            f"The chapter {_users(book, label) or chapter} has the unresolved reference @{label}."
+def _require() -> tuple[str, str]:
+    if not (found := find()):
+        oldest = ".".join(map(str, OLDEST))
+        raise RatesError(
+            f"Quarto {oldest} or later is not installed. Install it, or use --engine builtin."
         )
-    if process.returncode:
-        raise RenderError(f"Quarto failed at the chapter {chapter}.\n{''.join(log[-60:])}")
+    return found
+
+
+def describe() -> str:
+    return f"Quarto {_require()[1]}"
+
+
+def _put_in_place(book: Book, chapters: Mapping[Chapter, Computed]) -> None:
+    """The staged chapters become their results, so that Quarto has nothing to run."""
+    for chapter, computed in chapters.items():
+        text = f"---\nengine: markdown\n---\n\n{computed.markdown}"
+        (book.folder / chapter.path).write_text(text, "utf-8")
+    config = yaml.safe_load((book.folder / "_quarto.yml").read_text("utf-8"))
+    config["project"].pop("pre-render", None)
+    config.pop("jupyter", None)
+    (book.folder / "_quarto.yml").write_text(yaml.safe_dump(config), "utf-8")
+
+
+def render(
+    book: Book, chapters: Mapping[Chapter, Computed], formats: tuple[str, ...], out: Path
+) -> None:
+    _put_in_place(book, chapters)
+    command = [_require()[0], "render", "--profile", book.profile, "--output-dir", out.name]
+    if len(formats) == 1:
+        command += ["--to", "typst" if formats == ("pdf",) else "html"]
+    done = subprocess.run(
+        command, cwd=book.folder, capture_output=True, encoding="utf-8", errors="replace"
+    )
+    log = COLOUR.sub("", done.stdout + done.stderr)
+    if unresolved := _UNRESOLVED.search(log):
+        label = next(filter(None, unresolved.groups()))
+        cited = re.compile(rf"@{re.escape(label)}(?![\w-])")
+        users = [each.path for each in chapters if cited.search(chapters[each].markdown)]
+        raise RenderError(
+            f"The chapter {' and '.join(users)} has the unresolved reference @{label}."
+        )
+    if done.returncode:
+        raise RenderError(f"Quarto failed. Its last lines were:\n{log[-4000:]}")

@@ -8,6 +8,7 @@ from string import Template
 
 from rates.errors import RenderError
 from rates.report.render.book import PDF, Book
+from rates.report.render.pandoc import BETWEEN_CHAPTERS
 
 _HERE = Path(__file__).parent
 _LOCAL = re.compile(r'\b(src|href)="/([^"]+)"')
@@ -31,7 +32,7 @@ def _contents(book: Book, headings: list[str], current: int, with_pdf: bool) -> 
 
 
 def write_site(book: Book, html: str, out: Path, with_pdf: bool) -> None:
-    bodies, pages = html.split("<!--chapter-->")[1:], [f"{c.name}.html" for c in book.chapters]
+    bodies, pages = html.split(BETWEEN_CHAPTERS)[1:], [f"{c.name}.html" for c in book.chapters]
     headings = [_heading(body, c.path) for body, c in zip(bodies, book.chapters, strict=True)]
     homes = {
         name: at for at, body in enumerate(bodies) for name in re.findall(r'\bid="([^"]+)"', body)

@@ -1,0 +1,59 @@
+"""Results that show alike in the book and in Jupyter, and keep a user's names as text."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from IPython.display import Markdown, display
+
+from rates.atomic import write_bytes
+from rates.output import as_csv
+
+GENERATED = "generated"  # the folder of the files that a page links to
+
+_MARKUP = re.compile(
+    r"""[\\`*_{}\[\]<>#|$^~@&!"']  # these mean something anywhere
+    | (?<=-)- | (?<=\.)\.          # these would merge into a dash or an ellipsis
+    | ^[-+:=(%]                    # these could open a list or a block""",
+    re.VERBOSE,
+)
+_LIST_NUMBER = re.compile(r"^(\w+)([.)])(?= |$)")
+_NUMERIC = r"[-−–<>]?[\d,.%]*( (to|±) [-−<\d,.%]+)?|NaN|never"
+
+
+def escape(words: object) -> str:
+    """One line that no engine can take for markup, whoever wrote it."""
+    line = " ".join(str(words).split())
+    return _LIST_NUMBER.sub(r"\1\\\2", _MARKUP.sub(r"\\\g<0>", line))
+
+
+def text(words: object, heading: int = 0) -> Markdown:
+    """Words that are never read as markup, such as a name from a file. They can be a heading."""
+    return Markdown(f"\n\n{'#' * heading} {escape(words)}\n\n" if heading else escape(words) or " ")
+
+
+def table(columns: pd.DataFrame | Mapping[str, Any], markup: str = "") -> Markdown:
+    """A table without its index, and with numbers set to the right.
+
+    Cells are text, except in the column named by ``markup``, where they are Markdown.
+    """
+    cells = pd.DataFrame(columns).fillna("").astype(str)
+    rule = ["--:" if cells[title].str.fullmatch(_NUMERIC).all() else ":--" for title in cells]
+    body = [cells[title] if title == markup else cells[title].map(escape) for title in cells]
+    rows = [map(escape, cells.columns), rule, *zip(*body, strict=True)]
+    return Markdown("\n".join("| " + " | ".join(row) + " |" for row in rows))
+
+
+def show(content: object, label: str, caption: str) -> None:
+    """Number a figure or table that a loop makes. Its cell needs the option ``output: asis``."""
+    display(Markdown(f'\n\n<div id="{label}">\n\n'))
+    display(content)
+    display(Markdown(f"\n\n{escape(caption)}\n\n</div>\n\n"))
+
+
+def download(rows: pd.DataFrame, name: str, what: str) -> Markdown:
+    """Save a table as generated/NAME.csv, and give a link to it. The PDF leaves the link out."""
+    write_bytes(Path(GENERATED, f"{name}.csv"), b"".join(as_csv(rows)))
+    return Markdown(f"[Download {escape(what)} as CSV]({GENERATED}/{name}.csv)")

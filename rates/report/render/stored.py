@@ -1,0 +1,94 @@
+"""analysis/results/: each chapter as last computed, for a machine that lacks its data."""
+
+import hashlib
+import io
+import re
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+from PIL import Image
+
+from rates.atomic import write_bytes
+from rates.errors import MissingSourceError
+from rates.report.display import GENERATED
+from rates.report.render.book import Book, Chapter
+from rates.report.render.chapter import FENCE
+from rates.report.render.computed import FIGURES, Computed
+
+RESULTS = Path("analysis/results")
+_NOT_STORED = ("colophon",)  # it describes the machine of one run
+_LINK_TO_COUNTS = re.compile(rf"^\[.*\]\({GENERATED}/.*\)\n\n", re.M)
+_HEADING = re.compile(rf"{FENCE}|(?P<heading>^# [^\n]*\n)", re.M | re.S)
+
+# Another processor rounds differently, which moves a few pixels. Two pictures are the same if
+# under this share of their pixels differ by more than this many of 255 levels.
+_SAME_BELOW_SHARE, _VISIBLE_LEVELS = 0.001, 32
+
+
+def stamp(book: Book, chapter: Chapter) -> str:
+    """The first line of a stored chapter, which ties it to the source that it came from."""
+    digest = hashlib.sha256(book.sources[chapter].encode()).hexdigest()
+    return f"<!-- Computed by `rates report` from {chapter.path}, SHA-256 {digest} -->\n"
+
+
+def same_picture(path: Path, png: bytes) -> bool:
+    if not path.is_file():
+        return False
+    try:
+        old, new = (np.asarray(Image.open(io.BytesIO(b)), int) for b in (path.read_bytes(), png))
+    except OSError:
+        return False
+    if old.shape != new.shape:
+        return False
+    return bool((np.abs(old - new).max(axis=-1) > _VISIBLE_LEVELS).mean() < _SAME_BELOW_SHARE)
+
+
+def save(book: Book, chapters: Mapping[Chapter, Computed], project: Path) -> None:
+    """Bring the stored chapters and figures/ up to date. What has not changed is not written."""
+    results = project / RESULTS
+    ours = {path for path in results.rglob("*") if path.suffix in (".md", ".png")}
+    ours |= {project / FIGURES / path.name for path in ours if path.suffix == ".png"}
+    for chapter, computed in chapters.items():
+        if chapter.name in _NOT_STORED or computed.markdown == book.sources[chapter]:
+            continue
+        text = _LINK_TO_COUNTS.sub("", computed.markdown).replace(f"](/{FIGURES}/", f"]({FIGURES}/")
+        page, text = results / f"{chapter.name}.md", stamp(book, chapter) + text
+        if changed := not page.is_file() or page.read_text("utf-8") != text:
+            write_bytes(page, text.encode())
+        ours.discard(page)
+        for name, png in computed.figures.items():
+            for path in (results / FIGURES / name, project / FIGURES / name):
+                if changed or not same_picture(path, png):
+                    write_bytes(path, png)
+                ours.discard(path)
+    for outdated in ours:
+        outdated.unlink(missing_ok=True)
+
+
+def load(book: Book, chapter: Chapter, error: MissingSourceError, papers: bool) -> Computed:
+    """The stored chapter, under a notice. ``papers`` says that this render has their settings."""
+    page = book.folder / RESULTS / f"{chapter.name}.md"
+    if not page.is_file():
+        raise MissingSourceError(f"The chapter {chapter.path} has no stored copy. {error}")
+    first_line, text = page.read_text("utf-8").split("\n", 1)
+    sentences = [
+        f"This chapter was not recomputed, because the source `{error.source}` is missing. It is "
+        "the stored result of an earlier run under the papers’ settings, without its downloads "
+        "and interactive parts."
+    ]
+    if not papers:
+        sentences.append("**It does not follow the settings that you chose for this copy.**")
+    if f"{first_line}\n" != stamp(book, chapter):
+        sentences.append("**Its source has been changed since, and those changes do not show.**")
+    sentences.append(
+        "To recompute it, run `rates data --download` with a connection, or put the files under "
+        "the folder `RATES_DATA`, and render again."
+    )
+    opening = '::: {.callout-warning .stored title="Stored result"}'
+    notice = f"\n{opening}\n{' '.join(sentences)}\n:::\n"
+    at = next((found.end() for found in _HEADING.finditer(text) if found["heading"]), 0)
+    names = re.findall(rf"^!\[\]\({FIGURES}/([\w.-]+)\)", text, re.M)
+    figures = {name: (page.parent / FIGURES / name).read_bytes() for name in names}
+    text = (text[:at] + notice + text[at:]).replace(f"]({FIGURES}/", f"](/{FIGURES}/")
+    return Computed(chapter.name, text, figures, stored=True)

@@ -1,0 +1,42 @@
+"""Values as they are written in a sentence or a table. What is undefined is a dash."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rates import output
+from rates.errors import plural as plural
+
+
+def day(date: Any) -> str:
+    stamp = pd.Timestamp(date)
+    return f"{stamp.day} {stamp:%B %Y}"
+
+
+def number(value: float, decimals: int = 0) -> str:
+    return f"{value:,.{decimals}f}".replace("-", "−") if np.isfinite(value) else "–"
+
+
+def percent(value: float, digits: int = 3) -> str:
+    """A proportion in per cent, to this many significant figures."""
+    return output.percent(value, digits).replace("-", "−") if np.isfinite(value) else "–"
+
+
+def interval(estimate: Any) -> str:
+    """The limits of a fit, or of one row of estimates."""
+    return f"{percent(estimate.low)} to {percent(estimate.high)}" if pd.notna(estimate.low) else "–"
+
+
+def rate_and_interval(estimate: Any) -> str:
+    if pd.isna(estimate.rate):
+        return "undefined"
+    return f"{percent(estimate.rate)} (95% interval {interval(estimate)})"
+
+
+def listing(items: Iterable[object]) -> str:
+    """Items as "A, B and C", with semicolons if any has a comma of its own."""
+    *first, last = [str(item) for item in items] or ["none"]
+    separator = "; " if any("," in item for item in (*first, last)) else ", "
+    return f"{separator.join(first)} and {last}" if first else last

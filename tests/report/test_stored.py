@@ -1,0 +1,84 @@
+"""analysis/results/: when it is written, when it is shown, and that it is up to date."""
+
+import re
+
+import pytest
+
+import rates
+from rates.errors import MissingSourceError
+from rates.report.project import BOOK_SOURCES
+from rates.report.render import stored
+from rates.report.render.book import Book
+from rates.report.render.chapter import Code, parse
+from tests.helpers import ROOT, contents, html_text, pdf_text, use_chapters
+
+CHAPTER = """# Trial {#sec-trial}
+
+```{python}
+import rates
+from rates.report import download
+
+fits = rates.estimate("sars-hong-kong", "naive", start="2003-04-01")
+download(fits, "sars", "the series")
+```
+
+It ends on `{python} int(fits.deaths.iloc[-1])` deaths (@fig-sars).
+
+```{python}
+#| label: fig-sars
+#| fig-cap: The rate.
+rates.plot(fits)
+```
+"""
+
+
+def test_every_chapter_with_code_is_stored_from_its_present_source():
+    book = Book.load(ROOT, "papers")
+    stamps = {
+        f"{chapter.name}.md": stored.stamp(book, chapter)
+        for chapter, text in book.sources.items()
+        if chapter.name != "colophon" and any(isinstance(part, Code) for part in parse(text, ""))
+    }
+    texts = {path.name: path.read_text("utf-8") for path in (ROOT / stored.RESULTS).glob("*.md")}
+    found = {name: text.splitlines(keepends=True)[0] for name, text in texts.items()}
+    assert found == stamps, "Run `make report`, and commit analysis/results/ and figures/."
+    assert "generated/" not in "".join(texts.values())
+    used = set(re.findall(r"\]\(figures/([^)]+)", "".join(texts.values())))
+    for folder in (ROOT / stored.RESULTS / "figures", ROOT / "figures"):
+        assert {path.name for path in folder.iterdir()} == used
+
+
+def test_a_chapter_is_stored_and_then_shown_when_its_source_is_missing(real, project, monkeypatch):
+    for name in BOOK_SOURCES:
+        real(name)
+    results = project / stored.RESULTS
+    use_chapters(project, one=CHAPTER)
+    (project / "figures/mine.png").write_text("the user's")
+    rates.render_report(to="html", engine="builtin")
+    assert {path.name for path in contents(results)} == {"one.md", "sars.png"}
+    assert {path.name for path in contents(project / "figures")} == {"mine.png", "sars.png"}
+    assert "Download the series" in html_text(project / "_book/one.html")
+
+    # A second render writes nothing, and nor does one under other settings.
+    written = {path: path.stat().st_mtime_ns for path in contents(results)}
+    rates.render_report(to="html", engine="builtin")
+    use_chapters(project, one=CHAPTER.replace("It ends", "It now ends"))
+    rates.render_report(to="html", engine="builtin", lag=7)
+    assert {path: path.stat().st_mtime_ns for path in contents(results)} == written
+
+    monkeypatch.setenv("RATES_DATA", str(project / "nothing"))
+    monkeypatch.setenv("RATES_CACHE", str(project / "nothing"))
+    with pytest.raises(MissingSourceError):
+        rates.render_report(engine="builtin", strict=True)
+    with pytest.warns(rates.RatesWarning, match="shows 1 chapter as stored"):
+        home, pdf = rates.render_report(engine="builtin", lag=7)
+    for text in (html_text(home.with_name("one.html")), pdf_text(pdf)):
+        assert "It ends on 298 deaths (Figure 1.1)" in text and "Download the series" not in text
+        assert "The rate. Stored result, under the papers’ settings." in text
+        assert "not recomputed" in text and "rates data --download" in text
+        assert "does not follow the settings" in text and "source has been changed" in text
+    assert (project / "_book/figures/sars.png").is_file()
+
+    (results / "one.md").unlink()
+    with pytest.raises(MissingSourceError, match=r"one\.qmd has no stored copy"):
+        rates.render_report(engine="builtin")
