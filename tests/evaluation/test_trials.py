@@ -3,19 +3,17 @@
 import numpy as np
 import pytest
 
-from rates.evaluation.contest import score
+from rates.evaluation.contest import score, score_worlds, two_stage_coverage
 from rates.evaluation.worlds import simulate_world
-from rates.report import trials
 from tests.helpers import counts_of
 
 
 @pytest.mark.parametrize("together", [True, False])
 def test_realtime_beats_the_others_and_its_interval_holds(real, together):
-    real("jhu-2022")
-    scores = trials.worlds(together)
+    scores = score_worlds(real("jhu-2022"), (101, 102, 103) if together else (104, 105), together)
     ours = scores.loc["realtime"]
-    assert ours.error["all"] <= 0.35 * scores.error[trials.TWO_STAGE, "all"]
-    assert ours.midweek["all"] <= 0.35 * scores.midweek[trials.TWO_STAGE, "all"]
+    assert ours.error["all"] <= 0.35 * scores.error["two-stage, lag 14", "all"]
+    assert ours.midweek["all"] <= 0.35 * scores.midweek["two-stage, lag 14", "all"]
     for group in ("small", "large"):
         assert ours.error[group] <= min(
             scores.error[f"delay-adjusted, {n} days", group] for n in (7, 28)
@@ -24,8 +22,8 @@ def test_realtime_beats_the_others_and_its_interval_holds(real, together):
 
 
 def test_two_stage_intervals_hold_under_their_own_model(real):
-    real("jhu-2022")
-    assert trials.two_stage_coverage().coverage.between(0.92, 0.98).all()
+    coverage = two_stage_coverage(real("jhu-2022"), seed=101)
+    assert coverage.stack().between(0.92, 0.98).all()
 
 
 def test_a_world_is_as_described_and_is_scored_by_the_log_error():
