@@ -10,6 +10,7 @@ from rates.arrays import Floats
 from rates.data.counts import Counts, Note
 from rates.data.layouts.detect import read_file
 from rates.data.places import country_code, plain
+from rates.data.sources import outbreaks
 
 # Our World in Data's rules for the Johns Hopkins files, which the 2022 paper read through it.
 _ADDED = {
@@ -185,4 +186,7 @@ BUILDERS: dict[str, Callable[..., Counts]] = {
     "who-latest": _who,
     "sars-hong-kong": sars_hong_kong,
     "china-2020": china_2020,
+    "malaysia-2023": lambda *paths: outbreaks.malaysia(*paths).counts,
+    "mexico-2021": lambda *paths: outbreaks.mexico(*paths).counts,
+    "ebola-guinea": lambda *paths: outbreaks.guinea(*paths).counts,
 }

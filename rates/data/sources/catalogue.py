@@ -48,6 +48,14 @@ _POPULATION_2022 = _github(
     "53e6acb2121b0953cd3224dfdd985217fd80b7815a650605028ea09591139be8",
     "jpneto/Prog.I/c803cb296df724ebaf7aefa3d94aa23bcd35ed54/data",
 )
+_MALAYSIA = [
+    f"{repository}/ba14ed1e4b277e79a51445f93016f8b16931e5cd/epidemic"
+    for repository in ("MoH-Malaysia/covid19-public", "auyongcheemeng/my-moh-covid19-public")
+]
+_MEXICO = (
+    "mariorz/covid19-mx-time-series/55cdd9f89a3b609d74cb4d60dfc75ac7fcc0df0d"
+    "/data/full/by_hospital_state"
+)
 _WITH_POPULATIONS = "CC BY 4.0; UN populations through Our World in Data, CC BY"
 
 SOURCES = {
@@ -125,6 +133,61 @@ SOURCES = {
                 "deaths": "9beaaa005f7b2cdf07144063d857fb72b9229b479abe52c2089158cab6538696",
                 "recovered": "518148536671bf65ac1b1277e6311b693f44b2a2899f4fcbc934086450b5a09c",
             }.items()
+        ),
+    ),
+    "malaysia-2023": Source(
+        "Malaysia's Ministry of Health, COVID-19 by state to December 2023",
+        "The government's open data terms (Pekeliling Pelaksanaan Data Terbuka Bil. 1/2015)",
+        (
+            _github(
+                "malaysia-2023",
+                "cases_state.csv",
+                "1ffb9cdd3ac12567a769f16412551bf4a7507c8eff8bf0876053397932987891",
+                *_MALAYSIA,
+            ),
+            _github(
+                "malaysia-2023",
+                "linelist_deaths.csv",
+                "c685abc96c4fc4e860b798a8e5b7132c0851a77947c7b8c7d83a8c0aa00778a0",
+                *(f"{place}/linelist" for place in _MALAYSIA),
+            ),
+        ),
+    ),
+    "mexico-2021": Source(
+        "Mexico's Secretariat of Health, COVID-19 by state to June 2021",
+        "Summed by state in a repository under the Eclipse Public License",
+        tuple(
+            _github("mexico-2021", f"{name}_date_mx.csv", sha256, _MEXICO)
+            for name, sha256 in {
+                "hospitalized_confirmed_by_admission": (  # all cases, despite the name
+                    "b12e8f0c1211863f8c8c5a17aea7db8b102ee8264dba7273f49766aff8f42163"
+                ),
+                "deaths_confirmed_by_admission": (
+                    "7ab0962fac06cb67315e3ccaaa14ad3ba972a6e89305e7885c3654e695a9d17f"
+                ),
+                "confirmed_by_symptoms": (
+                    "0d306bc2f0bfe19e99948c72a63ba4c64224766fd30f7bb680cfc4ae22299f11"
+                ),
+                "deaths_confirmed_by_symptoms": (
+                    "11fac81492f4cb82c2dd85dfa010916d83c6913d89fabe81904ba4261d7af635"
+                ),
+                "deaths_confirmed_by_death": (
+                    "c24ef9aab6f3d99708d32f059aa4485262993eb80313710a6a57ce581267fe45"
+                ),
+            }.items()
+        ),
+    ),
+    "ebola-guinea": Source(
+        "WHO Ebola Response Team, Ebola in Guinea by district, 2014 and 2015",
+        "Published with Garske et al. 2017; held in a repository that states no licence",
+        (
+            _github(
+                "ebola-guinea",
+                "rstb20160308supp1.csv",
+                "8060f640fe3f36537cbfbed5ed82b9fa5db95577fd6bc18387d0d5e13595d021",
+                "Networks-Learning/disease-control/04337efb9ac9a43dc6fce3250b419aac27f858d6"
+                "/data/ebola",
+            ),
         ),
     ),
     "natural-earth": Source(

@@ -1,0 +1,137 @@
+"""Estimators scored against what the fatality rate of real cohorts proved to be."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from rates.arrays import Bools, Floats, Ints, occurred, ratio, trailing_sum
+from rates.data.counts import Counts
+from rates.data.download import download
+from rates.data.sources import outbreaks
+from rates.evaluation.rivals import FLOOR, WINDOW_DAYS, Entry
+from rates.models.result import Z95
+
+LEAST_EXPECTED_DEATHS = 10  # a smaller cohort says too little of its own rate to be a truth
+SUNDAY = 6
+
+
+@dataclass(frozen=True)
+class Outbreak:
+    """A source, the dates to score, and its two ways of dating with a label for each."""
+
+    source: str
+    build: Callable[..., outbreaks.Linked]
+    start: str
+    end: str
+    datings: dict[str, str]
+
+
+OUTBREAKS = {
+    "Malaysia": Outbreak(
+        "malaysia-2023",
+        outbreaks.malaysia,
+        "2020-10-01",
+        "2022-12-31",
+        {"announcement": "deaths as announced", "death": "deaths by date of death"},
+    ),
+    "Mexico": Outbreak(
+        "mexico-2021",
+        outbreaks.mexico,
+        "2020-04-15",
+        "2021-03-31",
+        {"first visit": "cases by first visit", "onset": "cases by onset"},
+    ),
+    "Guinea": Outbreak(
+        "ebola-guinea",
+        outbreaks.guinea,
+        "2014-04-01",
+        "2015-08-15",
+        {"report": "cases by report", "onset": "cases by onset"},
+    ),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Cohorts:
+    """For each place and Sunday, the cases of the last 28 days and how many of them died.
+
+    An estimator is given ``counts`` alone. ``fatal`` dates each death by its case, and
+    ``columns`` are the Sundays. The other arrays have a row a place and a column a Sunday.
+    """
+
+    outbreak: str
+    label: str
+    counts: Counts
+    fatal: Floats
+    columns: Ints
+
+    @property
+    def size(self) -> Floats:
+        return trailing_sum(occurred(self.counts.cases), WINDOW_DAYS)[:, self.columns]
+
+    @property
+    def died(self) -> Floats:
+        return trailing_sum(occurred(self.fatal), WINDOW_DAYS)[:, self.columns]
+
+    @property
+    def truth(self) -> Floats:
+        return (self.died + 0.5) / (self.size + 1)
+
+    @property
+    def scored(self) -> Bools:
+        overall = ratio(self.died.sum(axis=0), self.size.sum(axis=0))
+        return self.size * overall >= LEAST_EXPECTED_DEATHS
+
+    def summed(self) -> "Cohorts":
+        """The whole country as one place."""
+        totals = {role: each.sum(axis=0)[None] for role, each in self.counts.series.items()}
+        counts = self.counts.changed(locations=(self.outbreak,), **totals)
+        fatal = self.fatal.sum(axis=0)[None]
+        return Cohorts(self.outbreak, "all places summed", counts, fatal, self.columns)
+
+    def score(self, entry: Entry) -> dict[str, float]:
+        """The mean |log(estimate / truth)|, and how often the interval holds the truth.
+
+        The cohort's rate has a chance variation of its own, which is added to the interval's.
+        Cells without an estimate are not scored, and ``cells`` counts those that are.
+        """
+        cells = self.scored & np.isfinite(entry.rate)
+        truth, rate = self.truth[cells], entry.rate[cells].clip(FLOOR, 1)
+        miss = np.abs(np.log(rate / truth))
+        coverage = np.nan
+        if entry.low is not None and entry.high is not None:
+            limit = np.where(truth < rate, entry.low[cells], entry.high[cells]).clip(1e-300)
+            own_variance = (np.log(limit / rate) / Z95) ** 2
+            chance_variance = (1 - truth).clip(0) / (self.died[cells] + 0.5)
+            coverage = np.mean(miss < Z95 * np.sqrt(own_variance + chance_variance))
+        return {"cells": int(cells.sum()), "error": miss.mean(), "coverage": coverage}
+
+
+def real_cohorts() -> list[Cohorts]:
+    """Nine series: each outbreak by place with either dating, and the first of these summed."""
+    found = []
+    for name, outbreak in OUTBREAKS.items():
+        paths = download(outbreak.source)
+        by_place = []
+        for dating, label in outbreak.datings.items():
+            counts, fatal = outbreak.build(*paths, by=dating)
+            days = counts.dates
+            sundays = (days >= outbreak.start) & (days <= outbreak.end) & (days.weekday == SUNDAY)
+            by_place.append(Cohorts(name, label, counts, fatal, np.flatnonzero(sundays)))
+        found += [*by_place, by_place[0].summed()]
+    return found
+
+
+def score_cohorts(
+    series: list[Cohorts], estimators: dict[str, Callable[[Counts, Ints], Entry]]
+) -> pd.DataFrame:
+    """One row a series and estimator."""
+    rows = [
+        {"outbreak": each.outbreak, "series": each.label, "estimator": name}
+        | each.score(estimator(each.counts, each.columns))
+        for each in series
+        for name, estimator in estimators.items()
+    ]
+    return pd.DataFrame(rows)
