@@ -47,6 +47,10 @@ def plot(table: pd.DataFrame, *, log: bool | None = None) -> Figure:
     matplotlib.figure.Figure
         The figure, to show, change or save.
 
+    References
+    ----------
+    The colours are from Okabe and Ito (2008), "Color universal design".
+
     Examples
     --------
     >>> import rates

@@ -11,7 +11,7 @@ from nbclient import NotebookClient
 from pypdf import PdfReader
 from scipy import stats
 
-from rates import Counts
+from rates import Counts, read
 from rates.parallel import ONE_BLAS_THREAD
 
 ROOT = Path(__file__).parents[1]
@@ -59,6 +59,11 @@ def outbreak(cases, rate, seed, to_death=None, to_recovery=None):
 def districts(days=90):
     """Five places of very different size, with a rate of 3%."""
     return outbreak([wave(days, peak, width=25) for peak in (2, 10, 60, 200, 900)], 0.03, 1)
+
+
+def papers_weeks(who):
+    """The 2023 paper's 159 weeks."""
+    return read(who.between(end="2022-12-31"), weekly=True, split_years=True)
 
 
 def note(counts, topic):

@@ -6,7 +6,6 @@ from scipy.linalg import toeplitz
 
 import rates
 from rates import fit_distributed_lag as fit
-from rates.report import studies
 from tests.helpers import counts_of, outbreak, wave
 
 RNG = np.random.default_rng(0)
@@ -19,12 +18,12 @@ def with_deaths(deaths):
 
 
 def test_sars_is_near_the_paper_and_early(real):
-    real("sars-hong-kong")
-    found, rolling = studies.sars_fit(), studies.rolling("Hong Kong", "distributed-lag")
+    sars, outlier = real("sars-hong-kong").between(end="2003-07-04"), "2003-03-19"
+    found = rates.fit_distributed_lag(sars, outlier=outlier)
+    rolling = rates.estimate(sars, "distributed-lag", start=sars.dates[29], outlier=outlier)
     assert found.rate == pytest.approx(0.165, abs=0.005)
     assert found.terms.estimate.iloc[1] == pytest.approx(3.76, abs=0.05)
-    assert rolling.day.tolist() == list(range(30, 117))
-    early = rolling.set_index("day").rate[[40, 45, 50, 60]].tolist()
+    early = rolling.rate.set_axis(range(30, 117))[[40, 45, 50, 60]].tolist()
     assert early == pytest.approx([0.19, 0.17, 0.19, 0.17], abs=0.01)
 
 

@@ -5,8 +5,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import rates
-from rates.report import studies
-from tests.helpers import counts_of
+from tests.helpers import counts_of, papers_weeks
 
 
 @given(st.integers(0, 10_000), st.integers(1, 40), st.integers(0, 6))
@@ -36,7 +35,7 @@ def test_the_known_maxima_are_reached(real, date, most):
 @pytest.mark.parametrize("weekly", [False, True])
 def test_every_period_is_certified_and_no_worse_than_the_papers_fit(real, weekly):
     counts = real("who-2023" if weekly else "jhu-2022")
-    counts = studies.weeks() if weekly else counts.between("2021-01-01", "2021-12-31")
+    counts = papers_weeks(counts) if weekly else counts.between("2021-01-01", "2021-12-31")
     paper, exact = (
         rates.estimate(counts, "two-stage", start=counts.dates[0], solver=s)
         for s in ("paper", "exact")

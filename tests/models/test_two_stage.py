@@ -4,8 +4,7 @@ import pytest
 from scipy import stats
 
 import rates
-from rates.report import studies
-from tests.helpers import counts_of, districts
+from tests.helpers import counts_of, districts, papers_weeks
 
 
 def agreeing(ours, path, period="%Y-%m-%d"):
@@ -23,8 +22,7 @@ def test_every_day_of_2021_matches_npmlreg(real, shared):
 
 
 def test_the_weeks_match_npmlreg(real, shared):
-    real("who-2023")
-    ours = rates.estimate(studies.weeks(), "two-stage", start="2020-01-01")
+    ours = rates.estimate(papers_weeks(real("who-2023")), "two-stage", start="2020-01-01")
     assert agreeing(ours, shared("reference/npmlreg_weekly.csv"), "%Y-%W") >= 150
 
 
