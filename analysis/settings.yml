@@ -26,7 +26,8 @@ locations:
 # With Quarto, then run: quarto render --profile data
 data:
 
-# Only with `data`: the delay from case to death, as gamma:MEAN,SD in days. Blank: gamma:14,8.
+# Only with `data`: the delay from case to death, as auto or such as gamma:14,8 (mean and
+# standard deviation in days). Blank: realtime learns it, and delay-adjusted takes gamma:14,8.
 delay:
 
 # Only with `data`: any option of the reader, as in docs/input-files.md. For example:

@@ -35,8 +35,9 @@ def _dates_and_places(parser: _Parser, date: str) -> None:
     add("--lag", type=int, metavar="DAYS", help="days from case to death, for crude and two-stage")
     add(
         "--delay",
-        metavar="gamma:MEAN,SD",
-        help="that delay's distribution, for realtime and delay-adjusted (gamma:14,8)",
+        metavar="auto|FORM:MEAN,SD",
+        help="that delay's distribution in days, with FORM gamma, lognormal or weibull; auto "
+        "learns it (default: auto for realtime, gamma:14,8 for delay-adjusted)",
     )
 
 
@@ -135,6 +136,12 @@ def build_parser() -> argparse.ArgumentParser:
         help=f"{', '.join(METHODS)} (default: realtime)",
     )
     _dates_and_places(estimate, "default: the last in the data")
+    estimate.add_argument(
+        "--baseline",
+        type=float,
+        metavar="RATE",
+        help="the rate if all cases were found, such as 0.014; adds the share ascertained",
+    )
     estimate.add_argument("--plot", metavar="FILE", help="also draw them, as PNG, SVG or PDF")
     _writing(estimate)
     _two_stage(estimate)

@@ -13,10 +13,12 @@ from rates.data.files import FileLike
 from rates.data.reading import READ_OPTIONS, read
 from rates.errors import NotEstimableError, RatesError, flag, one_of, plural, some, warn
 from rates.models import BORROWING, METHODS
+from rates.models.ascertainment import ascertainment, check_baseline
+from rates.models.delay import is_auto
 from rates.models.result import Estimate
 
 
-def _function(method: str) -> Callable[..., Estimate]:
+def method_function(method: str) -> Callable[..., Estimate]:
     one_of("--method", method, METHODS)
     module, name = METHODS[method].split(":")
     return getattr(import_module(f"rates.models.{module}"), name)
@@ -24,7 +26,7 @@ def _function(method: str) -> Callable[..., Estimate]:
 
 def method_options(method: str) -> list[str]:
     """The function's own parameters, or the ``options`` that it says it passes on."""
-    function = _function(method)
+    function = method_function(method)
     return list(getattr(function, "options", list(inspect.signature(function).parameters)[2:]))
 
 
@@ -43,6 +45,7 @@ def estimate(
     start: DateLike | None = None,
     end: DateLike | None = None,
     locations: str | Sequence[str] | None = None,
+    baseline: float | None = None,
     **options: Any,
 ) -> pd.DataFrame:
     """Case fatality rates with 95% intervals. Each uses no data after its date.
@@ -61,8 +64,12 @@ def estimate(
         In the place of ``date``, estimate on every date between these.
     locations : str or list of str, optional
         The places wanted, by name or code. Methods that borrow strength still fit all places.
+    baseline : float, optional
+        The rate that the disease would show if every case were found, as a proportion. It adds
+        ``ascertainment``, the baseline over the rate but at most 1, and that share's limits.
     **options
-        Options of `read` or of the method, named like the command's flags: ``lag=14``.
+        Options of `read` or of the method, named like the command's flags: ``lag=14``. A
+        ``delay`` may also be a frozen SciPy distribution, or the probabilities of 0, 1, 2… days.
 
     Returns
     -------
@@ -85,6 +92,8 @@ def estimate(
     reading = {name: options.pop(name) for name in READ_OPTIONS if name in options}
     if date is not None and (start is not None or end is not None):
         raise RatesError("Give either --date, or --start and --end.")
+    if baseline is not None:
+        check_baseline(baseline)
     if method is not None:
         _check_options(method, options)
     counts = read(source, **reading)
@@ -100,9 +109,11 @@ def estimate(
     if not rows:
         raise RatesError("The list of locations is empty. Name one, or leave it out.")
     counts = counts.between(end=counts.dates[columns[-1]])
-    if method not in BORROWING:
+    if method not in BORROWING and not is_auto(options.get("delay")):
         counts, rows = counts.take(rows), list(range(len(rows)))
-    result = _function(method)(counts, columns, **options)
+    result = method_function(method)(counts, columns, **options)
+    if baseline is not None:
+        result.extra |= ascertainment(result, baseline)
     table = result.to_frame(counts.locations, counts.dates[columns], rows)
     table.attrs["method"] = method
     _warn_of(table)

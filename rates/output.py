@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 
 _CHUNK_ROWS = 100_000
 _RATES = ("rate", "low", "high", "raw_rate", "std_error")
+_SHARES = ("ascertainment", "ascertainment_low", "ascertainment_high")
 _WHOLE = ("cases", "deaths", "population")
 
 
@@ -78,7 +79,7 @@ def _shown(name: str, value: object) -> str:
         return f"{value:%Y-%m-%d}"
     if not isinstance(value, float):
         return str(value)
-    if name in _RATES:
+    if name in _RATES + _SHARES:
         return percent(value)
     return f"{value:,.0f}" if value % 1 == 0 or abs(value) >= 1e4 else f"{value:.5g}"
 

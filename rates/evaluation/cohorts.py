@@ -1,6 +1,6 @@
 """Estimators scored against what the fatality rate of real cohorts proved to be."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +10,7 @@ from rates.arrays import Bools, Floats, Ints, occurred, ratio, trailing_sum
 from rates.data.counts import Counts
 from rates.data.download import download
 from rates.data.sources import outbreaks
-from rates.evaluation.rivals import FLOOR, WINDOW_DAYS, Entry
+from rates.evaluation.rivals import FLOOR, WINDOW_DAYS, Entry, Estimator
 from rates.models.result import Z95
 
 LEAST_EXPECTED_DEATHS = 10  # a smaller cohort says too little of its own rate to be a truth
@@ -26,6 +26,10 @@ class Outbreak:
     start: str
     end: str
     datings: dict[str, str]
+
+    def sundays(self, counts: Counts) -> Ints:
+        days = counts.dates
+        return np.flatnonzero((days >= self.start) & (days <= self.end) & (days.weekday == SUNDAY))
 
 
 OUTBREAKS = {
@@ -45,7 +49,7 @@ OUTBREAKS = {
     ),
     "Guinea": Outbreak(
         "ebola-guinea",
-        outbreaks.guinea,
+        outbreaks.ebola,
         "2014-04-01",
         "2015-08-15",
         {"report": "cases by report", "onset": "cases by onset"},
@@ -84,6 +88,13 @@ class Cohorts:
         overall = ratio(self.died.sum(axis=0), self.size.sum(axis=0))
         return self.size * overall >= LEAST_EXPECTED_DEATHS
 
+    @property
+    def recorded_delay(self) -> float:
+        """The mean days from case to death: the deaths' mean date less that of their cases."""
+        days = np.arange(len(self.counts.dates))
+        died, fell_ill = (each.sum(axis=0) for each in (self.counts.deaths, self.fatal))
+        return float(np.average(days, weights=died) - np.average(days, weights=fell_ill))
+
     def summed(self) -> "Cohorts":
         """The whole country as one place."""
         totals = {role: each.sum(axis=0)[None] for role, each in self.counts.series.items()}
@@ -91,13 +102,13 @@ class Cohorts:
         fatal = self.fatal.sum(axis=0)[None]
         return Cohorts(self.outbreak, "all places summed", counts, fatal, self.columns)
 
-    def score(self, entry: Entry) -> dict[str, float]:
+    def score(self, entry: Entry, among: Bools | bool = True) -> dict[str, float]:
         """The mean |log(estimate / truth)|, and how often the interval holds the truth.
 
         The cohort's rate has a chance variation of its own, which is added to the interval's.
-        Cells without an estimate are not scored, and ``cells`` counts those that are.
+        Cells without an estimate, or not ``among`` those chosen, are not scored.
         """
-        cells = self.scored & np.isfinite(entry.rate)
+        cells = self.scored & np.isfinite(entry.rate) & among
         truth, rate = self.truth[cells], entry.rate[cells].clip(FLOOR, 1)
         miss = np.abs(np.log(rate / truth))
         coverage = np.nan
@@ -117,15 +128,29 @@ def real_cohorts() -> list[Cohorts]:
         by_place = []
         for dating, label in outbreak.datings.items():
             counts, fatal = outbreak.build(*paths, by=dating)
-            days = counts.dates
-            sundays = (days >= outbreak.start) & (days <= outbreak.end) & (days.weekday == SUNDAY)
-            by_place.append(Cohorts(name, label, counts, fatal, np.flatnonzero(sundays)))
+            by_place.append(Cohorts(name, label, counts, fatal, outbreak.sundays(counts)))
+        found += [*by_place, by_place[0].summed()]
+    return found
+
+
+def untouched_cohorts() -> list[Cohorts]:
+    """Ebola in Guinea's two neighbours, which had no part in the design of our estimator.
+
+    A third or more of their patients have no recorded outcome and are left out, so these rates are
+    not those of the epidemic. The patients that remain are still real, linked cohorts.
+    """
+    guinea, found = OUTBREAKS["Guinea"], []
+    for country in ("Sierra Leone", "Liberia"):
+        by_place = []
+        for dating, label in guinea.datings.items():
+            counts, fatal = outbreaks.ebola(*download(guinea.source), by=dating, country=country)
+            by_place.append(Cohorts(country, label, counts, fatal, guinea.sundays(counts)))
         found += [*by_place, by_place[0].summed()]
     return found
 
 
 def score_cohorts(
-    series: list[Cohorts], estimators: dict[str, Callable[[Counts, Ints], Entry]]
+    series: Sequence[Cohorts], estimators: Mapping[str, Estimator]
 ) -> pd.DataFrame:
     """One row a series and estimator."""
     rows = [

@@ -1,16 +1,26 @@
-"""The simple estimators that an analyst might use in place of ours, set up to do their best."""
+"""The estimators that an analyst might use in place of ours, each set up to do its best.
 
-from typing import NamedTuple
+An *estimator* here takes daily counts and the columns wanted, and gives an `Entry`.
+"""
+
+import warnings
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from rates.arrays import Floats, Ints, occurred, trailing_sum
 from rates.data.counts import Counts
+from rates.errors import RatesWarning
+from rates.estimation import method_function
 from rates.models.delay import DEFAULT_DELAY, Delay, delay_weighted, delay_weights
 
 WINDOW_DAYS = 28
 FLOOR = 1e-4  # estimates are clipped here before they are scored on the log scale
 PRIOR_DEATHS = 5  # the weight of the pooled rate in `shrunk_ratio`
+LAG = 14  # days, as in the 2022 paper
+WEEKLY_POINTS = 6  # for deaths, as in the 2023 paper
 
 
 class Entry(NamedTuple):
@@ -21,9 +31,10 @@ class Entry(NamedTuple):
     high: Floats | None = None
 
 
-def _window(
-    counts: Counts, columns: Ints, delay: Delay | None, days: int = WINDOW_DAYS
-) -> tuple[Floats, Floats]:
+Estimator = Callable[[Counts, Ints], Entry]
+
+
+def _window(counts: Counts, columns: Ints, delay: Delay | None, days: int) -> tuple[Floats, Floats]:
     """The deaths and the cases of the last days. Given a delay, the cases are weighted by it."""
     cases = occurred(counts.cases)
     if delay is not None:
@@ -33,7 +44,7 @@ def _window(
 
 
 def window_ratio(
-    counts: Counts, columns: Ints, delay: Delay | None = None, days: int = WINDOW_DAYS
+    counts: Counts, columns: Ints, delay: Delay | None = DEFAULT_DELAY, days: int = WINDOW_DAYS
 ) -> Entry:
     """Recent deaths over recent cases, with half a death added so that it is never zero."""
     deaths, cases = _window(counts, columns, delay, days)
@@ -42,6 +53,44 @@ def window_ratio(
 
 def shrunk_ratio(counts: Counts, columns: Ints, delay: Delay | None = DEFAULT_DELAY) -> Entry:
     """The same ratio, after each place is given a few more deaths at the rate of all places."""
-    deaths, cases = _window(counts, columns, delay)
+    deaths, cases = _window(counts, columns, delay, WINDOW_DAYS)
     pooled = (deaths.sum(axis=0) + 0.5) / (cases.sum(axis=0) + 1)
     return Entry((deaths + PRIOR_DEATHS) / (cases + PRIOR_DEATHS / np.fmax(pooled, FLOOR)))
+
+
+def by_method(method: str, counts: Counts, columns: Ints, **options: Any) -> Entry:
+    """One of the methods of ``rates.estimate``."""
+    with warnings.catch_warnings(action="ignore", category=RatesWarning):
+        found = method_function(method)(counts, columns, **options)
+    return Entry(found.rate, found.low, found.high)
+
+
+def daily_two_stage(counts: Counts, columns: Ints, lag: int = LAG, **options: Any) -> Entry:
+    """The 2022 paper's method. Without populations, the places are taken to be of equal size."""
+    if counts.population is None:
+        counts = counts.changed(population=np.full(len(counts.locations), 1e6))
+    return by_method("two-stage", counts, columns, lag=lag, **options)
+
+
+def weekly_two_stage(counts: Counts, columns: Ints, lag: int = LAG) -> Entry:
+    """The 2023 paper's method, on the seven days up to each date, so that it is never stale."""
+    weeks = {role: trailing_sum(occurred(each), 7) for role, each in counts.series.items()}
+    return daily_two_stage(counts.changed(**weeks), columns, lag, L=WEEKLY_POINTS)
+
+
+# As a user meets them: with no options, and so with COVID-19's delay where one is needed.
+ESTIMATORS: dict[str, Estimator] = {
+    "realtime": partial(by_method, "realtime"),
+    "crude ratio": partial(window_ratio, delay=None),
+    "adjusted ratio": window_ratio,
+    "shrunk ratio": shrunk_ratio,
+}
+
+
+def told(delay: str) -> dict[str, Estimator]:
+    """The estimators that take a delay, each given this one."""
+    return {
+        "realtime, told": partial(by_method, "realtime", delay=delay),
+        "adjusted ratio, told": partial(window_ratio, delay=delay),
+        "shrunk ratio, told": partial(shrunk_ratio, delay=delay),
+    }

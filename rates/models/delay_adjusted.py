@@ -6,7 +6,9 @@ from scipy.special import expit, logit, rel_entr
 from rates.arrays import Floats, Ints, ratio
 from rates.data.counts import Counts
 from rates.errors import warn
-from rates.models.delay import DEFAULT_DELAY, Delay, delay_weighted, delay_weights
+from rates.models.delay import AUTO, DEFAULT_DELAY, Delay, delay_weighted, delay_weights, is_auto
+from rates.models.delay_learning import Learner, log_variance
+from rates.models.exposure import ConvolvedTotals
 from rates.models.result import Z95, Estimate, totals
 
 
@@ -25,19 +27,51 @@ def likelihood_interval(rate: Floats, trials: Floats) -> tuple[Floats, Floats]:
     return np.minimum(limit(-40), rate), np.maximum(limit(36), rate)
 
 
+def _learned_outcomes(counts: Counts, columns: Ints) -> tuple[Floats, Floats, Floats]:
+    """The outcomes known under the delay as learned by each date, their log variance, its mean."""
+    learner = Learner(counts, AUTO)
+    so_far = ConvolvedTotals(np.nan_to_num(counts.cases), learner.candidates.delays)
+    outcomes, variance, delay_mean = np.empty((3, len(counts.locations), len(columns)))
+    position = {column: at for at, column in enumerate(columns.tolist())}
+    for last in learner.runs_for(list(position)):
+        for belief in learner.run(last):
+            if (at := position.get(belief.column)) is not None:
+                by_candidate = so_far.between(-1, belief.column)
+                outcomes[:, at] = (belief.weights * by_candidate).sum(axis=0)
+                variance[:, at] = log_variance(by_candidate.clip(0), belief.weights)
+                delay_mean[:, at] = learner.candidates.means @ belief.weights
+    return outcomes, variance, delay_mean
+
+
+def _widen(result: Estimate, variance: Floats) -> None:
+    """Add a further variance of the log rate to the distance of each limit."""
+    positive = result.rate > 0
+    rate, further = result.rate[positive], Z95 * np.sqrt(variance[positive])
+    for limit, side in ((result.low, -1), (result.high, 1)):
+        distance = np.hypot(np.log(limit[positive] / rate), further)
+        limit[positive] = np.minimum(rate * np.exp(side * distance), 1)
+
+
 def delay_adjusted(counts: Counts, columns: Ints, delay: Delay = DEFAULT_DELAY) -> Estimate:
     """Deaths to date over ``known_outcomes``, the sum over t and j of cases[t - j] * delay[j]."""
     counts.require_even("delay-adjusted")
-    weights = delay_weights(delay, counts.step, density=True)
+    if is_auto(delay):
+        outcomes, variance, delay_mean = _learned_outcomes(counts, columns)
+    else:
+        weights = delay_weights(delay, counts.step, density=True)
+        due = delay_weighted(np.nan_to_num(counts.cases), weights)
+        outcomes = np.cumsum(due, axis=1)[:, columns]
     cases, deaths = totals(counts, columns)
-    outcomes = np.cumsum(delay_weighted(np.nan_to_num(counts.cases), weights), axis=1)
-    known = np.minimum(outcomes[:, columns], cases)
+    known = np.minimum(outcomes, cases)
     rate = ratio(deaths, known).clip(0, 1)
     excess = (deaths > known) & (cases > 0)
     rate[excess] = 1.0
     result = Estimate(
         cases, deaths, rate, *likelihood_interval(rate, known.clip(0)), {"known_outcomes": known}
     )
+    if is_auto(delay):
+        _widen(result, variance)
+        result.extra["delay_mean"] = delay_mean
     result.undefined(cases <= 0, "There are no cases yet.")
     result.undefined(np.isnan(rate), "No outcome is due yet.")
     result.undefined(deaths < 0, "Deaths to date are negative.")

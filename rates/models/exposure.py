@@ -1,4 +1,4 @@
-"""Evidence for the real-time rate: the last seven days of deaths, and the cases due in them.
+"""Evidence for the real-time rate: a week's deaths, and the cases that were due in that week.
 
 Everything here looks only backwards. Whole weeks remove the weekly rhythm of reports. Longer
 silences are handled by holding cases back until the deaths that they caused are reported.
@@ -7,59 +7,123 @@ silences are handled by holding cases back until the deaths that they caused are
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
-from rates.arrays import Floats, last_true, occurred, pick, ratio, shifted, trailing_sum
+from rates.arrays import Bools, Floats, Ints, last_true, occurred, pick, ratio, trailing_sum
 from rates.data.counts import Counts
 from rates.data.silence import silent
 from rates.models.delay import delay_weighted
 
 IMPLAUSIBLE_DEATHS = 6  # no deaths where this many are due is a gap in reporting
+STRAY_DEATHS = 2  # this many deaths in four weeks do not yet set a pace
+FIRST_REPORT_CAP = 3  # a first report may be a backlog, so it counts as at most this many periods
+LEAST_DUE = 0.01  # fewer cases due than this are none
 
 
-class Evidence(NamedTuple):
+class Week(NamedTuple):
+    """``deaths`` has a value for each place. The others have a row for each candidate delay."""
+
     deaths: Floats
-    cases: Floats
-    unseen: Floats  # how many more cases might predate the data, as a share of those
+    due: Floats  # the cases whose outcome should fall in this week
+    unseen: Floats  # how many more might be due, from cases that predate the data
+
+    def averaged(self, weights: Floats) -> "Week":
+        """The week under each place's own mixture of the candidates."""
+        due, unseen = ((weights * each).sum(axis=0) for each in (self.due, self.unseen))
+        return Week(self.deaths, due, unseen)
+
+    @property
+    def unseen_share(self) -> Floats:
+        return np.nan_to_num(ratio(self.unseen, self.due)).clip(0, 1)
 
 
-def _due(counts: Counts, weights: Floats) -> tuple[Floats, Floats, Floats]:
-    """Each period's deaths, its delay-weighted cases, and how many more might predate the data.
+class ConvolvedTotals:
+    """Running totals of cases, weighted by several delays at once, for one date at a time."""
 
-    A place with cases in its first week of data may have had more before. If its first cases come
-    with deaths, it has: earlier cases are then taken to be at the level of the week that follows.
-    That first report may be a backlog, so its deaths are left out and its cases capped.
-    """
-    week, now = 7 // counts.step, np.arange(len(counts.dates))
-    cases, deaths = occurred(counts.cases), occurred(counts.deaths)
-    first = np.argmax(cases > 0, axis=1)[:, None]
-    at_once = first - np.argmax(~np.isnan(counts.cases), axis=1)[:, None] < week
-    age, opening = now - first, pick(cases, first)
-    under_way = at_once & (opening > 0) & (pick(deaths, first) > 0)
-    early = age.clip(1, week)
-    level = np.cumsum(cases * (age == early), axis=1) / early
-    at = age.clip(0, len(weights))
-    before = at_once * level * np.append(1 - np.cumsum(weights), 0).clip(0)[at]
-    opening = np.where(under_way, np.minimum(opening, 3 * level), opening * (age >= 0))
-    due = delay_weighted(cases * (age > 0), weights) + opening * np.append(weights, 0)[at]
-    return deaths * (age >= under_way), due + before * under_way, before
+    def __init__(self, cases: Floats, delays: Floats) -> None:
+        delays = delays[:, : cases.shape[1]]
+        longest = delays.shape[1]
+        totals = np.pad(np.cumsum(cases, axis=1), ((0, 0), (longest, 0)))
+        self._windows = sliding_window_view(totals, longest, axis=1)
+        self._reversed = np.ascontiguousarray(delays[:, ::-1])
+
+    def between(self, after: Ints | int, until: Ints | int) -> Floats:
+        """The cases due after one column and up to another, as (delay, place)."""
+        places = np.arange(len(self._windows))
+        new = self._windows[places, until + 1] - self._windows[places, after + 1]
+        return self._reversed @ new.T
 
 
-def evidence(counts: Counts, weights: Floats) -> Evidence:
-    week = 7 // counts.step
-    deaths, due, before = _due(counts, weights)
-    # Deaths say nothing of the rate once their cases are no longer reported.
-    usable = ~silent(counts.cases, 2 * week)
-    deaths, due = deaths * usable, due * usable
-
+def _held_back(counts: Counts, deaths: Floats, due: Floats) -> Bools:
+    """The periods in which deaths seem to be waiting for a later report."""
+    month = 28 // counts.step
+    recent_deaths = (trailing_sum(deaths, month) - STRAY_DEATHS).clip(0)
+    pace = np.nan_to_num(ratio(recent_deaths, trailing_sum(due, month)))
     total, last_death = np.cumsum(due, axis=1), last_true(deaths > 0)
-    pace = np.nan_to_num(
-        ratio((trailing_sum(deaths, 4 * week) - 2).clip(0), trailing_sum(due, 4 * week))
-    )
     overdue = pick(pace, last_death) * (total - pick(total, last_death)) > IMPLAUSIBLE_DEATHS
-    held = overdue | (np.isnan(counts.deaths) & np.isnan(counts.cases))
+    no_report = np.isnan(counts.deaths) & np.isnan(counts.cases)
     # Before its first report of deaths, even of none, a place says nothing of them.
-    held |= last_true(~np.isnan(counts.deaths)) < 0
-    released = np.maximum.accumulate(total * ~held, axis=1)
-    cases = released - shifted(released, week)
-    unseen = np.nan_to_num(ratio(trailing_sum(before, week), cases)).clip(0, 1)
-    return Evidence(trailing_sum(deaths, week), cases, unseen)
+    no_deaths_yet = last_true(~np.isnan(counts.deaths)) < 0
+    return overdue | no_report | no_deaths_yet
+
+
+class Evidence:
+    """Gives the `Week` that ends on any date, under each row of ``delays``.
+
+    A place with cases in its first week of data may have had more before, at about that week's
+    level. Deaths in its very first report say that it did: with d of them, the earlier cases are
+    counted at d / (d + 1) of that level. That report may be a backlog, so its deaths are left out
+    and its cases capped.
+    """
+
+    def __init__(self, counts: Counts, delays: Floats, typical: Floats) -> None:
+        """``typical`` is the one delay by which gaps in the reports of deaths are recognised."""
+        self.periods = 7 // counts.step
+        cases, deaths = occurred(counts.cases), occurred(counts.deaths)
+        now = np.arange(len(counts.dates))
+        first = np.argmax(cases > 0, axis=1)[:, None]
+        self._first, self._opening = first[:, 0], pick(cases, first)[:, 0]
+        self._at_once = self._first - np.argmax(~np.isnan(counts.cases), axis=1) < self.periods
+        first_deaths = pick(deaths, first)[:, 0] * self._at_once * (self._opening > 0)
+        self._under_way = first_deaths / (first_deaths + 1)
+
+        later_cases = cases * (now > first)
+        self._later_total = np.cumsum(later_cases, axis=1)
+        self._later_due = ConvolvedTotals(later_cases, delays)
+        # By a place's age: the share of its first report that is due, and the cases that are due
+        # from one earlier case a period.
+        ended = np.cumsum(np.pad(delays, ((0, 0), (0, len(now))))[:, : len(now)], axis=1)
+        self._opening_due = np.pad(ended, ((0, 0), (1, 0)))
+        self._earlier_due = np.pad(np.cumsum((1 - ended).clip(0), axis=1), ((0, 0), (1, 0)))
+
+        deaths = deaths * (now >= first + (first_deaths > 0)[:, None])
+        # Deaths say nothing of the rate once their cases are no longer reported.
+        lost = silent(counts.cases, 2 * self.periods)
+        held = _held_back(counts, deaths, delay_weighted(cases, typical)) & ~lost
+        self._released = last_true(~held)
+        self._usable = trailing_sum(lost.astype(float), self.periods) == 0
+        self._deaths = trailing_sum(deaths, self.periods)
+
+    def week(self, column: int) -> Week:
+        until = self._released[:, column]
+        earlier = column - self.periods
+        after = self._released[:, earlier] if earlier >= 0 else np.full(len(until), -1)
+        age, age_before = ((each - self._first + 1).clip(0) for each in (until, after))
+
+        level = self._early_level(column)
+        capped = np.minimum(self._opening, FIRST_REPORT_CAP * level)
+        opening = np.where(self._under_way > 0, capped, self._opening)
+        earlier_due = self._earlier_due[:, age] - self._earlier_due[:, age_before]
+        unseen = self._at_once * level * earlier_due
+        due = (
+            self._later_due.between(after, until)
+            + opening * (self._opening_due[:, age] - self._opening_due[:, age_before])
+            + self._under_way * unseen
+        )
+        usable = self._usable[:, column]
+        return Week(self._deaths[:, column] * usable, due * usable, unseen * usable)
+
+    def _early_level(self, column: int) -> Floats:
+        """Each place's mean cases in the week after its first, as far as that has passed."""
+        last = np.minimum(self._first + self.periods, column)
+        return self._later_total[np.arange(len(last)), last] / (last - self._first).clip(1)

@@ -5,7 +5,10 @@ from pathlib import Path
 import rates
 
 SETTINGS = Path("analysis/settings.yml")
-BOOK_SOURCES = ("jhu-2022", "who-2023", "sars-hong-kong", "nyt-2021", "china-2020", "natural-earth")
+BOOK_SOURCES = (
+    "jhu-2022", "who-2023", "sars-hong-kong", "nyt-2021", "china-2020", "natural-earth",
+    "malaysia-2023", "mexico-2021", "ebola-guinea",
+)  # fmt: skip
 
 
 def is_project(folder: Path) -> bool:

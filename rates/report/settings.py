@@ -12,7 +12,7 @@ from rates.data.counts import as_date
 from rates.data.reading import READ_OPTIONS
 from rates.errors import RatesError, flag, one_of, whole_number
 from rates.estimation import method_options
-from rates.models.delay import DEFAULT_DELAY, delay_weights
+from rates.models.delay import delay_weights, is_auto
 from rates.models.mixture import check_points
 from rates.report.project import SETTINGS, project_folder
 
@@ -32,7 +32,7 @@ class Settings:
     start: str | None = None
     end: str | None = None
     locations: tuple[str, ...] = ()
-    delay: str = DEFAULT_DELAY
+    delay: str | None = None  # each method's own default
     K: int | None = None
     L: int | None = None
     solver: str = "paper"
@@ -110,7 +110,8 @@ def load_settings(overrides: dict[str, Any] | None = None) -> Settings:
         )
     settings = Settings(**given, locations=tuple(places), reading=reading)
     whole_number("--lag", settings.lag, 0, 365)
-    delay_weights(settings.delay)
+    if settings.delay is not None and not is_auto(settings.delay):
+        delay_weights(settings.delay)
     check_points("-K", settings.solver, settings.K, 0)
     check_points("-L", settings.solver, settings.L, 0)
     wrong_profile = "papers" if settings.data else "data"

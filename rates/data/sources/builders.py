@@ -188,5 +188,5 @@ BUILDERS: dict[str, Callable[..., Counts]] = {
     "china-2020": china_2020,
     "malaysia-2023": lambda *paths: outbreaks.malaysia(*paths).counts,
     "mexico-2021": lambda *paths: outbreaks.mexico(*paths).counts,
-    "ebola-guinea": lambda *paths: outbreaks.guinea(*paths).counts,
+    "ebola-guinea": lambda *paths: outbreaks.ebola(*paths).counts,
 }

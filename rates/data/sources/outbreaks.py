@@ -16,29 +16,43 @@ class Linked(NamedTuple):
     fatal: Floats
 
 
-def _linked(cases: pd.DataFrame, deaths: pd.DataFrame, fatal: pd.DataFrame, how: str) -> Linked:
+def _linked(
+    cases: pd.DataFrame,
+    deaths: pd.DataFrame,
+    fatal: pd.DataFrame,
+    how: str,
+    recoveries: pd.DataFrame | None = None,
+) -> Linked:
     """From tables of places by dates. A day without a row has a count of zero."""
     first = cases.columns.min()
     last = max(cases.columns.max(), deaths.columns.max())
     dates = pd.date_range(first, last, unit="us")
-    on_grid = [
-        table.reindex(index=cases.index, columns=dates).fillna(0).to_numpy(float)
-        for table in (cases, deaths, fatal)
-    ]
-    note = Note("Preparation", how, odd=False)
-    return Linked(Counts(tuple(cases.index), dates, *on_grid[:2], notes=(note,)), on_grid[2])
+
+    def on_grid(table: pd.DataFrame) -> Floats:
+        return table.reindex(index=cases.index, columns=dates).fillna(0).to_numpy(float)
+
+    counts = Counts(
+        tuple(cases.index),
+        dates,
+        on_grid(cases),
+        on_grid(deaths),
+        None if recoveries is None else on_grid(recoveries),
+        notes=(Note("Preparation", how, odd=False),),
+    )
+    return Linked(counts, on_grid(fatal))
 
 
 def malaysia(states: Path, line_list: Path, by: str = "announcement") -> Linked:
     """Cases by report, and deaths by ``"announcement"`` or by the date of ``"death"``."""
     dated = {"announcement": "date_announced", "death": "date"}[by]
-    reports = pd.read_csv(states, usecols=["date", "state", "cases_new"], parse_dates=["date"])
+    reports = pd.read_csv(states, parse_dates=["date"])
     dates = [dated, "date_positive"]
     dead = pd.read_csv(line_list, usecols=["state", *dates], parse_dates=dates)
     return _linked(
         cases=reports.pivot(index="state", columns="date", values="cases_new"),
         deaths=pd.crosstab(dead.state, dead[dated]),
         fatal=pd.crosstab(dead.state, dead.date_positive),
+        recoveries=reports.pivot(index="state", columns="date", values="cases_recovered"),
         how=f"Cases are dated by their report, and deaths by the day of the {by}.",
     )
 
@@ -66,11 +80,11 @@ def mexico(
     return _linked(daily(cases), daily(deaths), daily(fatal), how)
 
 
-def guinea(line_list: Path, by: str = "report") -> Linked:
+def ebola(line_list: Path, by: str = "report", country: str = "Guinea") -> Linked:
     """Confirmed cases by ``"report"`` or by ``"onset"``, and deaths no earlier than their case."""
     dated = {"report": "DateReport", "onset": "DateOnsetInferred"}[by]
     records = pd.read_csv(line_list, dtype=str, encoding="latin-1")
-    records = records.query("Country == 'Guinea' and EpiCaseDef == 'confirmed'")
+    records = records[(records.Country == country) & (records.EpiCaseDef == "confirmed")]
     patients = pd.DataFrame(
         {
             "place": records.CL_DistrictRes.fillna("Not recorded"),
@@ -86,7 +100,7 @@ def guinea(line_list: Path, by: str = "report") -> Linked:
         deaths=pd.crosstab(dead.place, dead[["case", "outcome"]].max(axis="columns")),
         fatal=pd.crosstab(dead.place, dead.case),
         how=(
-            f"Guinea's confirmed cases, dated by {by}. Cases with no date or no outcome, and "
+            f"{country}'s confirmed cases, dated by {by}. Cases with no date or no outcome, and "
             f"deaths with no date, are left out: {len(records) - len(patients):,} in all."
         ),
     )
