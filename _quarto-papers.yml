@@ -22,6 +22,7 @@ book:
       chapters:
         - analysis/exact.qmd
         - analysis/realtime.qmd
+        - analysis/cohorts.qmd
         - analysis/trial.qmd
         - analysis/choosing.qmd
         - analysis/explorer.qmd

@@ -15,6 +15,7 @@ from rates import Counts, read
 from rates.parallel import ONE_BLAS_THREAD
 
 ROOT = Path(__file__).parents[1]
+FIELD = ROOT / "tests/field"  # invented files, in the shapes that agencies publish
 
 
 def absent(what):

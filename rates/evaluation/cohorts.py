@@ -29,7 +29,9 @@ class Outbreak:
 
     def sundays(self, counts: Counts) -> Ints:
         days = counts.dates
-        return np.flatnonzero((days >= self.start) & (days <= self.end) & (days.weekday == SUNDAY))
+        return np.flatnonzero(
+            (days >= self.start) & (days <= self.end) & (days.day_of_week == SUNDAY)
+        )
 
 
 OUTBREAKS = {
@@ -140,18 +142,17 @@ def untouched_cohorts() -> list[Cohorts]:
     not those of the epidemic. The patients that remain are still real, linked cohorts.
     """
     guinea, found = OUTBREAKS["Guinea"], []
+    (line_list,) = download(guinea.source)
     for country in ("Sierra Leone", "Liberia"):
         by_place = []
         for dating, label in guinea.datings.items():
-            counts, fatal = outbreaks.ebola(*download(guinea.source), by=dating, country=country)
+            counts, fatal = outbreaks.ebola(line_list, by=dating, country=country)
             by_place.append(Cohorts(country, label, counts, fatal, guinea.sundays(counts)))
         found += [*by_place, by_place[0].summed()]
     return found
 
 
-def score_cohorts(
-    series: Sequence[Cohorts], estimators: Mapping[str, Estimator]
-) -> pd.DataFrame:
+def score_cohorts(series: Sequence[Cohorts], estimators: Mapping[str, Estimator]) -> pd.DataFrame:
     """One row a series and estimator."""
     rows = [
         {"outbreak": each.outbreak, "series": each.label, "estimator": name}

@@ -37,5 +37,5 @@ def leave_one_out(scores: pd.DataFrame) -> pd.DataFrame:
     kept = []
     for outbreak, own in scores.groupby("outbreak", sort=False):
         chosen = best_settings(scores[scores.outbreak != outbreak])
-        kept.append(own[(own[SETTINGS] == chosen).all(axis="columns")])
+        kept.append(own[(own[SETTINGS] == list(chosen)).all(axis="columns")])
     return pd.concat(kept, ignore_index=True)

@@ -1,4 +1,4 @@
-"""The share of cases that are found, judged from a known fatality rate (Russell et al. 2020)."""
+"""The share of cases that are found, judged from a known fatality rate, as in R's cfr."""
 
 from numbers import Real
 

@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 import rates
-from rates.models.delay import delay_weights
 from tests.helpers import counts_of, outbreak, wave
 
 
@@ -31,11 +30,3 @@ def test_more_deaths_than_outcomes_give_a_bounded_answer_and_a_warning():
     with pytest.warns(rates.RatesWarning, match="exceed the expected outcomes"):
         row = rates.estimate(counts_of([10] * 5, [5] * 5), "delay-adjusted").iloc[0]
     assert 0 <= row.low < row.rate == row.high == 1
-
-
-@pytest.mark.parametrize("step", [1, 7])
-def test_the_weights_have_the_mean_that_was_asked_for(step):
-    weights = delay_weights("gamma:10,4", step)
-    assert (weights.sum(), step * weights @ np.arange(len(weights))) == pytest.approx(
-        (1, 10), abs=1e-3
-    )

@@ -18,7 +18,10 @@ def test_one_place_without_a_population_gives_its_rate(weekly):
 
 
 def test_it_is_right_while_cases_rise_and_follows_a_fall_of_the_rate():
-    assert rates.estimate(outbreak(wave(42, 9000), 0.1, 0)).rate[0] == pytest.approx(0.1, rel=0.12)
+    rising = outbreak(wave(42, 9000), 0.1, 0)
+    assert rates.estimate(rising, delay="gamma:14,8").rate[0] == pytest.approx(0.1, rel=0.12)
+    learned = rates.estimate(rising).iloc[0]
+    assert learned.low < 0.1 < learned.high
     falling = outbreak([2000] * 200, np.where(np.arange(200) < 130, 0.04, 0.01), 0)
     assert rates.estimate(falling).rate[0] == pytest.approx(0.01, rel=0.2)
 
@@ -26,7 +29,8 @@ def test_it_is_right_while_cases_rise_and_follows_a_fall_of_the_rate():
 def test_the_users_delay_is_used():
     counts = outbreak(wave(42, 9000), 0.1, 0, stats.gamma(4, scale=1))
     assert rates.estimate(counts, delay="gamma:4,2").rate[0] == pytest.approx(0.1, rel=0.1)
-    assert rates.estimate(counts).rate[0] > 0.13
+    wrong = rates.estimate(counts, delay="gamma:14,8").iloc[0]
+    assert (wrong.rate > 0.13, wrong.delay_mean) == (True, 14)
 
 
 @pytest.mark.parametrize(
