@@ -48,12 +48,24 @@ def _reading(parser: _Parser) -> None:
     add("--split-years", action="store_true", default=None, help="also cut weeks at New Year")
     for role in ("date", "location", "cases", "deaths", "recoveries", "population"):
         add(f"--{role}-column", metavar="NAME", help=f"the column of {role}")
+    add("--outcome-column", metavar="NAME", help="in a line list, the column of outcomes")
+    add("--outcome-date-column", metavar="NAME", help="in a line list, the outcomes' dates")
+    add(
+        "--where",
+        action="append",
+        metavar="COLUMN=VALUE",
+        help="keep only these rows, or with != all others; may be repeated",
+    )
+    add("--combine", action="store_true", default=None, help="sum all places into one")
+    add("--repeats", choices=("keep", "once"), help="whether identical rows each count")
     add("--date-order", choices=("dmy", "mdy", "ymd"), help="for dates such as 03/04/2021")
     add("--counts", choices=("daily", "cumulative"), help="new counts, or running totals")
+    for role in ("cases", "deaths", "recoveries"):
+        add(f"--{role}-counts", choices=("daily", "cumulative"), help=f"the same for {role} alone")
     add("--decimal", metavar="MARK", help="the decimal mark, . or , (the other groups thousands)")
     add("--encoding", metavar="NAME", help="such as cp1250")
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
-    add("--deaths-file", metavar="FILE", help="the deaths, for Johns Hopkins' wide files")
+    add("--deaths-file", metavar="FILE", help="the deaths, if they are in a file of their own")
     add("--recoveries-file", metavar="FILE", help="the recoveries, likewise")
 
 

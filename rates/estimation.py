@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rates.data.counts import Counts, DateLike
+from rates.data.counts import WEEK, Counts, DateLike
 from rates.data.files import FileLike
 from rates.data.reading import READ_OPTIONS, read
 from rates.errors import NotEstimableError, RatesError, flag, one_of, plural, some, warn
 from rates.models import BORROWING, METHODS
 from rates.models.ascertainment import ascertainment, check_baseline
-from rates.models.delay import is_auto
+from rates.models.delay import AUTO, is_auto
 from rates.models.result import Estimate
 
 
@@ -57,7 +57,7 @@ def estimate(
     method : str, optional
         ``"realtime"``, ``"naive"``, ``"crude"``, ``"resolved"``, ``"delay-adjusted"``,
         ``"slope"``, ``"poisson-mixture"``, ``"distributed-lag"`` or ``"two-stage"``. The default
-        is ``"realtime"``, or ``"two-stage"`` for a snapshot too short for that.
+        is ``"realtime"``, or ``"two-stage"`` for a snapshot, or ``"naive"`` for months and years.
     date : str or date, optional
         The date of the estimates, by default the last in the data.
     start, end : str or date, optional
@@ -100,6 +100,8 @@ def estimate(
     if method is None:
         method = _default_method(counts)
         _check_options(method, options)
+    if counts.deaths_by_case:
+        options = _without_delay(method, options)
     columns = (
         np.array([counts.column(date)])
         if start is None and end is None
@@ -120,9 +122,23 @@ def estimate(
     return table
 
 
+def _without_delay(method: str, options: dict[str, Any]) -> dict[str, Any]:
+    """The options for deaths that have the dates of their cases."""
+    if options.get("lag") or not is_auto(options.get("delay", AUTO)):
+        warn("The deaths have the dates of their cases, so no --delay or --lag was applied.")
+    none = {"delay": [1.0], "lag": 0}
+    return options | {name: none[name] for name in none if name in method_options(method)}
+
+
 def _default_method(counts: Counts) -> str:
     from rates.models.realtime import check_history
 
+    if counts.step > WEEK:
+        warn(
+            f"realtime needs daily or weekly counts, and these are by {counts.unit}. These "
+            f"estimates are from naive; --method crude gives each {counts.unit}'s own rate."
+        )
+        return "naive"
     try:
         check_history(counts)
     except NotEstimableError as error:

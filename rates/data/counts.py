@@ -10,9 +10,16 @@ import pandas as pd
 
 from rates.arrays import Floats, Ints
 from rates.data.places import find_place
-from rates.errors import RatesError, plural
+from rates.errors import NotEstimableError, RatesError, plural
 
 DateLike = str | dt.date
+WEEK, MONTH, YEAR = 7, 30, 365  # values of ``step``; the last two stand for the calendar's
+_UNITS = {
+    1: ("day", "daily"),
+    WEEK: ("week", "weekly"),
+    MONTH: ("month", "monthly"),
+    YEAR: ("year", "annual"),
+}
 
 
 class Note(NamedTuple):
@@ -25,7 +32,7 @@ class Note(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Counts:
-    """New cases and deaths, one row a location and one column a day or week. `read` makes them.
+    """New cases and deaths, one row a location and one column a period. `read` makes them.
 
     Attributes
     ----------
@@ -38,7 +45,9 @@ class Counts:
     codes : tuple of str
         Each location's ISO or FIPS code, where known.
     step : int
-        The length of a period in days, 1 or 7.
+        The length of a period in days: 1 or 7, or 30 for months and 365 for years.
+    deaths_by_case : bool
+        Whether each death has the date of its case, so that no delay lies between them.
 
     Examples
     --------
@@ -59,13 +68,14 @@ class Counts:
     step: int = 1
     name: str = "the data"
     notes: tuple[Note, ...] = ()
+    deaths_by_case: bool = False
 
     def __repr__(self) -> str:
         return f"<Counts of {self.name}: {self.extent}>"
 
     @property
     def unit(self) -> str:
-        return "day" if self.step == 1 else "week"
+        return _UNITS[self.step][0]
 
     @property
     def extent(self) -> str:
@@ -109,11 +119,13 @@ class Counts:
         return self.changed(dates=self.dates[cut], **series)
 
     def column(self, date: DateLike | None = None) -> int:
-        """The column of a date, by default the last. Weekly: the week dated on or before it."""
+        """The column of the period that holds a date, and by default the last."""
         if date is None:
             return len(self.dates) - 1
         day = as_date(date)
-        if not self.dates[0] <= day < self.dates[-1] + pd.Timedelta(days=self.step):
+        months = {MONTH: 1, YEAR: 12}.get(self.step)
+        period = pd.DateOffset(months=months) if months else pd.Timedelta(days=self.step)
+        if not self.dates[0] <= day < self.dates[-1] + period:
             raise RatesError(
                 f"{day.date()} is outside {self.name}. Choose a date from "
                 f"{self.dates[0]:%Y-%m-%d} to {self.dates[-1]:%Y-%m-%d}."
@@ -125,7 +137,15 @@ class Counts:
             raise RatesError(f"The start, {start}, is after the end, {end}. Swap them.")
         return np.arange(0 if start is None else self.column(start), self.column(end) + 1)
 
+    def require_days_or_weeks(self, purpose: str) -> None:
+        if self.step > WEEK:
+            raise NotEstimableError(
+                f"{purpose} needs daily or weekly counts, and those of {self.name} are "
+                f"{_UNITS[self.step][1]}. The methods naive and crude work at any spacing."
+            )
+
     def require_even(self, purpose: str) -> None:
+        self.require_days_or_weeks(purpose)
         if (np.diff(self.dates) != np.timedelta64(self.step, "D")).any():
             raise RatesError(
                 f"{purpose} needs periods of one length, and weeks cut at New Year differ. "
@@ -134,13 +154,13 @@ class Counts:
 
     def periods(self, days: int, what: str = "lag") -> int:
         """A number of days as a number of columns."""
+        if days:
+            self.require_even(f"A {what}")
         if days % self.step:
             raise RatesError(
                 f"A {what} of {plural(days, 'day')} does not fit weekly data, whose totals cannot "
                 "be split into days. Use a multiple of 7."
             )
-        if days:
-            self.require_even(f"A {what}")
         return days // self.step
 
     def to_frame(self) -> pd.DataFrame:

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -37,6 +38,11 @@ def _date(year: str, month: str | int, day: str) -> dt.date | None:
         return None
 
 
+def month_number(word: str) -> int:
+    """The month that a word names, or else 0."""
+    return _MONTHS.get(plain(word)[:4]) or _MONTHS.get(plain(word)[:3], 0)
+
+
 def readings(value: Any) -> dict[str, dt.date]:
     """The date that a cell means under each order of day, month and year that fits it."""
     if isinstance(value, dt.date):
@@ -61,7 +67,7 @@ def readings(value: Any) -> dict[str, dt.date]:
             return {}
         a, b, c = parts
         if words:
-            month = _MONTHS.get(words[0][:4]) or _MONTHS.get(words[0][:3], 0)
+            month = month_number(words[0])
             first, second = (part for part in parts if part.isdigit())
             found = _date(first, month, second) if len(first) == 4 else _date(second, month, first)
         elif len(a) == 4:
@@ -72,8 +78,11 @@ def readings(value: Any) -> dict[str, dt.date]:
     return dict.fromkeys(DATE_ORDERS, found) if found else {}
 
 
-def parse_dates(cells: Cells, order: str | None) -> Ints:
-    """Each row's date, in days since 1970, under the one order that fits the whole column."""
+def parse_dates(cells: Cells, order: str | None, beside: Sequence[Cells] = ()) -> Ints:
+    """Each row's date, in days since 1970, under the one order that fits the whole column.
+
+    Where several fit, the columns ``beside`` it may settle the doubt.
+    """
     options = [readings(value) for value in cells.distinct]
     orders = [order] if order else list(DATE_ORDERS)
     for position, found in enumerate(options):
@@ -86,6 +95,8 @@ def parse_dates(cells: Cells, order: str | None) -> Ints:
                 "Write all dates one way."
             )
         orders = fitting
+    for found in (readings(value) for other in beside for value in other.distinct):
+        orders = [each for each in orders if each in found] or orders
     days = {each: np.array([(found[each] - _EPOCH).days for found in options]) for each in orders}
     # 13/03/21 and 14/03/21 are two days, rather than the same day in 2013 and 2014.
     if len(orders) > 1 and "ymd" in days and np.ptp(days["ymd"]) > np.ptp(days[orders[0]]) + 300:

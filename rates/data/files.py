@@ -1,9 +1,7 @@
 """Files to tables: limits on size, archives, encodings and formats."""
 
-import codecs
 import gzip
 import io
-import re
 import sys
 import zipfile
 import zlib
@@ -12,7 +10,7 @@ from typing import IO, TypeAlias
 
 import pandas as pd
 
-from rates.data.counts import Note
+from rates.data.encodings import as_utf8
 from rates.data.options import ReadOptions
 from rates.data.tables import FrameTable, GridTable, Table, TextTable
 from rates.errors import RatesError, some
@@ -20,10 +18,6 @@ from rates.errors import RatesError, some
 MAX_BYTES = 1_000_000_000
 MAX_SHEET_CELLS = 50_000_000
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".parquet", ".gz")
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16",
-}  # fmt: skip
 
 FileLike: TypeAlias = str | Path | pd.DataFrame
 
@@ -80,7 +74,7 @@ def _tables(name: str, content: bytes, options: ReadOptions, depth: int = 0) -> 
         return _sheets(name, content, options)
     if content.startswith(b"PAR1"):
         return [FrameTable(name, _parquet(content))]
-    return [TextTable(name, *_utf8(content, options.encoding))]
+    return [TextTable(name, *as_utf8(content, options.encoding))]
 
 
 def _zip_tables(name: str, content: bytes, options: ReadOptions, depth: int) -> list[Table]:
@@ -133,55 +127,3 @@ def _parquet(content: bytes) -> pd.DataFrame:
         return file.read().to_pandas()
     except (pa.ArrowException, OSError) as error:
         raise RatesError(f"The Parquet file is damaged ({error}). Get a new copy.") from None
-
-
-def _utf8(content: bytes, encoding: str | None) -> tuple[bytes, list[Note]]:
-    """Text in UTF-8. A code page is never certain, so a guess at one is reported."""
-    start, notes = content[:2000], []
-    encoding = encoding or next(
-        (name for mark, name in _MARKS.items() if start.startswith(mark)), None
-    )
-    if not encoding and start.count(0) > len(start) / 4:
-        encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    if not encoding and not content.isascii():
-        try:
-            content.decode()
-        except UnicodeDecodeError as error:
-            rough = content.decode(errors="replace")
-            broken = rough.count("\ufffd")
-            if len(rough) - len(rough.encode("ascii", "ignore")) > 4 * broken:
-                line = content.count(b"\n", 0, error.start) + 1
-                raise RatesError(
-                    f"The file is UTF-8 except for stray bytes, the first in line {line:,}. "
-                    "Correct them, or use --encoding."
-                ) from None
-            encoding = _code_page(content)
-            text = (
-                f"The file is not UTF-8, and was read as {encoding}. If names look wrong, use "
-                "--encoding."
-            )
-            notes.append(Note("Encoding", text))
-    if encoding:
-        try:
-            content = content.decode(encoding).encode()
-        except (LookupError, UnicodeError) as error:
-            raise RatesError(f"The text is not {encoding} ({error}). Use --encoding.") from None
-    if 0 in content[:2000]:
-        raise RatesError(
-            "It holds NUL bytes, so it is not a table of text. Give CSV, TSV, xlsx or Parquet."
-        )
-    return content.removeprefix(codecs.BOM_UTF8), notes
-
-
-def _code_page(content: bytes) -> str:
-    """Western European, unless whole words are outside ASCII, as in Cyrillic or Chinese."""
-    from charset_normalizer import from_bytes
-
-    sample = b" ".join(
-        dict.fromkeys(re.findall(rb"[^\s,;\"]*[\x80-\xff][^\s,;\"]*", content[:2_000_000]))
-    )
-    if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", sample):
-        return "cp1252"
-    pages = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 949, 950)] + ["gb18030"]
-    best = from_bytes(sample, cp_isolation=pages).best()
-    return best.encoding if best else "cp1252"

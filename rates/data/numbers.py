@@ -21,6 +21,11 @@ def is_blank(value: Any) -> bool:
     return value is None or (isinstance(value, str) and value.strip().lower() in _BLANK)
 
 
+def is_number(value: Any) -> bool:
+    """Whether a cell could be a number, under either decimal mark."""
+    return not is_blank(value) and any(_number(value, mark) is not None for mark in ".,")
+
+
 def _tidy(value: str) -> str:
     """Without the spaces and apostrophes that can only group thousands."""
     text = unicodedata.normalize("NFKC", value).strip().replace("−", "-")

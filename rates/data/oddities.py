@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from rates.arrays import Bools, last_true, occurred, running_total
-from rates.data.counts import Counts, Note
+from rates.data.counts import WEEK, Counts, Note
 from rates.data.silence import SILENT_DAYS, stopped
 from rates.errors import RatesError, plural, some
 
@@ -59,7 +59,7 @@ def _findings(counts: Counts) -> Iterator[tuple[str, Any, str]]:
         yield from _rhythms(counts)
     yield (
         "Stopped reporting",
-        stopped(counts)[:, -1],
+        stopped(counts)[:, -1] if counts.step <= WEEK else np.zeros(1, bool),
         f"Cases or deaths have been silent for {SILENT_DAYS} days or more in {{}}. Real-time "
         "estimates flag these places.",
     )

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from rates.data.columns import find_roles
+from rates.data.columns import Roles
 from rates.data.counts import Counts, Note
 from rates.data.files import FileLike, label, open_tables
-from rates.data.grid import ONE_PLACE, clean_name, name_places
+from rates.data.names import ONE_PLACE, clean_name, name_places
 from rates.data.numbers import decimal_mark, is_blank, parse_numbers
 from rates.data.options import ReadOptions
 from rates.data.places import PlaceIndex
@@ -19,25 +19,24 @@ def with_populations(counts: Counts, source: FileLike, options: ReadOptions) -> 
         for table in open_tables(source, ReadOptions(encoding=options.encoding))
         for number, row in enumerate(table.head)
         for roles in (
-            find_roles(
+            Roles.of(
                 row,
                 ReadOptions(
                     location_column=options.location_column,
                     population_column=options.population_column,
                 ),
             ),
-            find_roles(row, ReadOptions()),
+            Roles.of(row),
         )
-        if roles.places and roles.population is not None
+        if roles.places and roles.population
     )
     if (found := next(headers, None)) is None:
         raise RatesError(
             "It needs a column named location (or country, region…) and one named population."
         )
     table, header, roles = found
-    assert roles.population is not None
-    coded = [] if roles.code is None else [roles.code]
-    cells = table.columns(header, [roles.population, *roles.places, *coded])
+    coded = roles.code
+    cells = table.columns(header, [*roles.population, *roles.places, *coded])
     filled = ~cells[0].flags(is_blank)
     if not filled.any():
         raise RatesError("It holds no population.")

@@ -16,7 +16,8 @@ from rates.arrays import Bools, Ints
 from rates.data.counts import Note
 from rates.errors import RatesError, plural
 
-HEAD_ROWS = 50
+HEAD_ROWS, HEAD_BYTES = 50, 4_000_000
+MAX_COLUMNS = 40_000  # thirty years of daily columns are 11,000
 
 
 @dataclass(frozen=True)
@@ -29,18 +30,46 @@ class Cells:
     rows: Ints  # each row's number in the file, for messages
 
     def keep(self, mask: Bools) -> "Cells":
+        if mask.all():
+            return self
         used = np.bincount(self.index[mask], minlength=len(self.distinct)) > 0
         distinct = [value for value, wanted in zip(self.distinct, used, strict=True) if wanted]
         index = (np.cumsum(used, dtype=np.int32) - 1)[self.index[mask]]
         return Cells(self.title, distinct, index, self.rows[mask])
 
     def flags(self, test: Any) -> Bools:
-        return np.array([test(value) for value in self.distinct], dtype=bool)[self.index]
+        return self.flags_of([test(value) for value in self.distinct])
+
+    def flags_of(self, by_value: Sequence[bool]) -> Bools:
+        return np.array(by_value, dtype=bool)[self.index]
 
     def where(self, position: int) -> str:
         """A distinct value and its first place, for a message."""
         row = self.rows[np.argmax(self.index == position)]
         return f"{str(self.distinct[position])[:60]!r} in column {self.title!r}, row {row:,},"
+
+
+def combinations(columns: Sequence[Cells]) -> Ints:
+    """Numbers each row from 0 by its combination of values in these columns."""
+    index = np.zeros(len(columns[0].index), np.int64)
+    for cells in columns:
+        index = pd.factorize(index * len(cells.distinct) + cells.index)[0]
+    return index
+
+
+def first_rows(index: Ints) -> Ints:
+    """The first row that has each number."""
+    rows = np.zeros(index.max(initial=-1) + 1, np.int64)
+    rows[index[::-1]] = np.arange(len(index))[::-1]
+    return rows
+
+
+def _check_width(columns: int) -> None:
+    if columns > MAX_COLUMNS:
+        raise RatesError(
+            f"It has {columns:,} columns, and the limit is {MAX_COLUMNS:,}. Check that its lines "
+            "end as usual, or keep only the columns that you need."
+        )
 
 
 class Table(Protocol):
@@ -68,6 +97,7 @@ class GridTable:
 
     def __post_init__(self) -> None:
         self.head, self.delimiter = self.grid[:HEAD_ROWS], ""
+        _check_width(max(map(len, self.head), default=0))
         self.notes: list[Note] = []
 
     def columns(self, header: int, positions: Sequence[int]) -> list[Cells]:
@@ -84,6 +114,7 @@ class FrameTable:
     frame: pd.DataFrame
 
     def __post_init__(self) -> None:
+        _check_width(len(self.frame.columns))
         index = self.frame.index
         if set(index.names) - {None} - set(self.frame.columns):
             self.frame = self.frame.reset_index(allow_duplicates=True)
@@ -108,12 +139,14 @@ class TextTable:
     notes: list[Note]
 
     def __post_init__(self) -> None:
-        start = self.content[:1_000_000].decode(errors="ignore")
+        lines = self.content[:HEAD_BYTES].splitlines()[:HEAD_ROWS]
+        _check_width(1 + max((line.count(m) for line in lines for m in b",;\t|"), default=0))
+        start = self.content[: max(1_000_000, 2 * sum(map(len, lines[:3])))].decode(errors="ignore")
         if declared := re.match(r'"?sep=(.)"?\s*[\r\n]', start):
             self.delimiter = declared[1]
         else:
             self.delimiter = max(",;\t|", key=lambda mark: _regularity(start, mark))
-        self.head = _first_rows(start, self.delimiter)
+        self.head = _head(start, self.delimiter)
 
     def columns(self, header: int, positions: Sequence[int]) -> list[Cells]:
         import pyarrow as pa
@@ -178,7 +211,7 @@ class TextTable:
             self.notes.append(Note("Short rows", text))
 
 
-def _first_rows(text: str, delimiter: str) -> list[list[str]]:
+def _head(text: str, delimiter: str) -> list[list[str]]:
     rows: list[list[str]] = []
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
     try:
@@ -190,5 +223,5 @@ def _first_rows(text: str, delimiter: str) -> list[list[str]]:
 
 def _regularity(text: str, delimiter: str) -> tuple[int, int]:
     """How many of the first rows this delimiter cuts into one width, and that width."""
-    widths = Counter(len(row) for row in _first_rows(text, delimiter) if len(row) > 1)
+    widths = Counter(len(row) for row in _head(text, delimiter) if len(row) > 1)
     return max(((rows, width) for width, rows in widths.items()), default=(0, 0))

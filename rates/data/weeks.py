@@ -14,6 +14,7 @@ def to_weeks(counts: Counts, split_years: bool = False) -> Counts:
     An unfinished last week is left out, since it would look like a fall. A first week that began
     before the data is kept, so that totals to date stay right.
     """
+    counts.require_days_or_weeks("--weekly")
     if counts.step == 7:
         if split_years:
             raise RatesError(

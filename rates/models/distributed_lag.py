@@ -27,7 +27,7 @@ from rates.errors import (
     whole_number,
 )
 from rates.models.pql import SmoothFit, fit_pql, floored
-from rates.models.result import Z95, Estimate, fit_each, require_periods, single
+from rates.models.result import Z95, Estimate, fit_each, require_own_dates, require_periods, single
 from rates.parallel import one_blas_thread
 
 LEAST_PERIODS = 10
@@ -92,6 +92,11 @@ def _terms(
             )
         terms = pd.concat([terms, table.loc[:, table.any()]], axis=1)
     return terms.astype(float)
+
+
+def _check(counts: Counts) -> None:
+    counts.require_days_or_weeks("distributed-lag")
+    require_own_dates("distributed-lag", counts)
 
 
 def _dates(outlier: DateLike | Sequence[DateLike]) -> list[pd.Timestamp]:
@@ -228,6 +233,7 @@ def fit_distributed_lag(
     counts.require_even("distributed-lag")
     ranges = _lag_ranges(counts, min_lag, max_lag)
     counts = single(counts, "distributed-lag")
+    _check(counts)
     require_periods("distributed-lag", counts, len(counts.dates) - 1, LEAST_PERIODS)
     cases, deaths = np.nan_to_num(counts.cases[0]), np.nan_to_num(counts.deaths[0])
     if deaths.sum() <= 0:
@@ -258,6 +264,7 @@ def fit_distributed_lag(
 
 
 def distributed_lag(counts: Counts, columns: Ints, **options: Any) -> Estimate:
+    _check(counts)
     require_periods("distributed-lag", counts, columns[-1], LEAST_PERIODS)
     for day in _dates(options.get("outlier", ())):
         if day < counts.dates[0]:

@@ -20,7 +20,7 @@ from rates.arrays import Floats, Ints, running_total
 from rates.data.counts import Counts
 from rates.errors import NotEstimableError, RatesError
 from rates.models.ratios import recoveries
-from rates.models.result import Z95, Estimate, fit_each, require_periods, single
+from rates.models.result import Z95, Estimate, fit_each, require_own_dates, require_periods, single
 
 RIVAL = 3.0
 LEAST_DAYS = 4
@@ -127,6 +127,8 @@ def _doubt(best: Minimum, minima: list[Minimum], error: float, deaths: float) ->
 
 def _check(counts: Counts) -> None:
     recoveries(counts, "poisson-mixture")
+    counts.require_days_or_weeks("poisson-mixture")
+    require_own_dates("poisson-mixture", counts)
     if counts.step != 1:
         raise RatesError("poisson-mixture needs daily counts. Try delay-adjusted on weekly ones.")
 

@@ -33,6 +33,9 @@ def naive(counts: Counts, columns: Ints) -> Estimate:
 
 def recoveries(counts: Counts, method: str) -> Floats:
     if counts.recoveries is None:
+        for note in counts.notes:
+            if note.topic == "Recoveries":
+                raise RatesError(f"{method} needs the recoveries. {note.text}")
         raise RatesError(
             f"{method} needs a column of recoveries, and {counts.name} has none. Name it with "
             "--recoveries-column, or choose another method."

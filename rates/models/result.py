@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from rates.arrays import Floats, Ints, running_total
 from rates.data.counts import Counts
-from rates.errors import NotEstimableError, plural
+from rates.errors import NotEstimableError, RatesError, plural
 from rates.progress import progress
 
 Z95 = 1.959963984540054
@@ -71,6 +71,14 @@ def require_periods(method: str, counts: Counts, column: int, least: int, why: s
         raise NotEstimableError(
             f"{method} needs at least {plural(least, counts.unit)} of data{why}, and has "
             f"{column + 1}."
+        )
+
+
+def require_own_dates(method: str, counts: Counts) -> None:
+    if counts.deaths_by_case:
+        raise RatesError(
+            f"{method} estimates the delay to death, but the deaths in {counts.name} have only the "
+            "dates of their cases. Use realtime or naive."
         )
 
 

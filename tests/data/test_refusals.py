@@ -57,7 +57,7 @@ def test_the_limit_on_size_holds_unpacked(saved, monkeypatch, form):
 
 
 def test_a_sparse_table_cannot_fill_the_memory(saved):
-    rows = "".join(f"{2000 + n % 29}-01-01,P{n},1,0\n" for n in range(3000))
+    rows = "".join(f"{2000 + n % 29}-01-0{1 + n % 2},P{n},1,0\n" for n in range(3000))
     with pytest.raises(rates.RatesError, match="limit of 20,000,000 cells"):
         rates.read(saved(HEAD + rows))
 

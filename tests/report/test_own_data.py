@@ -76,7 +76,9 @@ def test_it_leads_with_the_real_time_rate(report, capsys):
     row = estimated(report, capsys, "--location", NAMES[4]).iloc[0]
     home = html_text(report / "index.html")
     assert f"in {NAMES[4]} is {percent(row.rate)} (95% interval {percent(row.low)}" in home
-    assert "mine.csv" in home and "The counts suggest a mean of" in home and "Five papers" not in home
+    assert (
+        "mine.csv" in home and "The counts suggest a mean of" in home and "Five papers" not in home
+    )
 
 
 def test_names_stay_text(report):

@@ -2,22 +2,24 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import NamedTuple
+from dataclasses import replace
 
-from rates.data.columns import Roles, check_named, find_roles
-from rates.data.counts import Counts
+from rates.data.columns import SERIES, Choice, Roles
+from rates.data.counts import Counts, Note
 from rates.data.files import FileLike, label, open_tables
-from rates.data.layouts.long import read_long
-from rates.data.layouts.wide import read_wide, wide_header
+from rates.data.grid import to_counts
+from rates.data.layouts import across
+from rates.data.layouts.header import refusal, the_records
+from rates.data.layouts.indicator import indicator_rows, value_columns
+from rates.data.layouts.line_list import event_rows, flags_patients, is_line_list, line_list_rows
+from rates.data.layouts.long import long_rows, wanted_columns
+from rates.data.layouts.wide import companions, read_wide, wide_header
 from rates.data.options import ReadOptions
-from rates.data.tables import Table
-from rates.errors import RatesError, some
+from rates.data.records import Records
+from rates.data.rows import Rows
+from rates.errors import RatesError
 
-
-class Header(NamedTuple):
-    table: Table
-    row: int
-    roles: Roles
+Found = tuple[str, list[Rows]]  # the name of a layout, and its rows
 
 
 @contextmanager
@@ -33,50 +35,94 @@ def read_file(source: FileLike, options: ReadOptions | None = None) -> Counts:
     options = options or ReadOptions()
     with naming(source):
         tables = open_tables(source, options)
-        if wide := [table for table in tables if wide_header(table) is not None]:
-            counts = read_wide(source, wide, options)
-        elif options.deaths_file or options.recoveries_file:
-            raise RatesError(
-                "--deaths-file and --recoveries-file are for Johns Hopkins' wide files."
-            )
-        else:
-            counts = read_long(*_the_table(tables, options), options)
-    return counts.changed(name=label(source))
+        wide = [table for table in tables if wide_header(table) is not None]
+        if wide and (found := companions(source, wide, options)):
+            return read_wide(found, options).changed(name=label(source))
+        records = the_records(tables, options)
+        layout, rows = _rows(records, [role for role in SERIES if role not in options.other_files])
+    notes = records.notes
+    for role, file in options.other_files.items():
+        with naming(file):
+            other = _other_file(file, options)
+            rows += _rows(other, [role])[1]
+        notes += [Note(f"{each.topic} ({role})", *each[1:]) for each in other.notes]
+        layout += f", with {role} in {label(file)}"
+    with naming(source):
+        return to_counts(rows, layout, options, notes).changed(name=label(source))
 
 
-def _best_header(table: Table, options: ReadOptions) -> Header:
-    """The first row that names every needed column, or else the fullest of those that name most."""
+def _other_file(file: FileLike, options: ReadOptions) -> Records:
+    """The options that name the first file's columns hold here only if it has them too."""
+    tables = open_tables(file, replace(options, sheet=None))
+    titles = Roles.of([cell for table in tables for row in table.head[:10] for cell in row[:500]])
+    absent = {
+        name: None
+        for name in ("date_column", "location_column", "population_column", "outcome_column")
+        if not titles.called(getattr(options, name) or "")
+    }
+    return the_records(tables, replace(options, **absent))
 
-    def shortfall(header: Header) -> tuple[int, int]:
-        lacking, filled = len(header.roles.lacking), sum(map(bool, header.roles.titles))
-        return (lacking, -filled) if lacking else (0, 0)
 
-    rows = (Header(table, at, find_roles(row, options)) for at, row in enumerate(table.head))
-    return min(rows, key=shortfall)
+def _series(records: Records, wanted: list[str]) -> dict[str, list[Choice]]:
+    found = {}
+    for role in wanted:
+        try:
+            found[role] = records.roles.choices(role)
+        except RatesError as error:
+            if role != "recoveries" or len(wanted) == 1:
+                raise
+            records.notes.append(Note("Recoveries", f"They were left out. {error}"))
+    return {role: choices for role, choices in found.items() if choices}
 
 
-def _the_table(tables: list[Table], options: ReadOptions) -> Header:
-    """The one table of counts, the row of its header, and the roles of its columns."""
-    headers = [
-        _best_header(table, options)
-        for table in tables
-        if any(str(cell).strip() for row in table.head for cell in row)
-    ]
-    if not headers:
-        raise RatesError("It is empty.")
-    whole = [header.table.name for header in headers if not header.roles.lacking]
-    if len(whole) > 1:
-        raise RatesError(
-            f"It holds several tables of counts: {some(whole)}. "
-            "Choose a workbook's with --sheet, or unpack the archive."
-        )
-    header = min(headers, key=lambda each: len(each.roles.lacking))
-    roles = header.roles
-    check_named(roles, options)
-    if roles.lacking:
-        raise RatesError(
-            f"No column holds the {' or the '.join(roles.lacking)}. The columns are "
-            f"{some((title[:40] for title in roles.titles), 12)}. Name the right one with "
-            f"{' and '.join(f'--{role}-column' for role in roles.lacking)}."
-        )
-    return header
+def _rows(records: Records, wanted: list[str]) -> Found:
+    """The rows of these roles, by the first layout that fits."""
+    needed = [role for role in wanted if role != "recoveries"] or wanted
+    whole = len(needed) > 1
+    if not records.roles.dates and (long := across.dates_across(records)):
+        return "Dates across the columns", _rows(long, wanted)[1]
+    roles, options = records.roles, records.options
+    roles.check_named("date", "location", "population", "outcome", "outcome_date")
+    if not roles.dates:
+        raise refusal(records, needed)
+    if whole and (options.outcome_column or options.outcome_date_column):
+        return "Line list", [line_list_rows(records)]
+
+    plain_names = all(map(roles.has_plain, needed))
+    if whole and not plain_names and (long := across.paired_places(records)):
+        return "Columns for each place", [long_rows(long, _series(long, wanted))]
+    if all(roles.candidates(role) for role in needed):
+        roles.check_named(*wanted)
+        series = _series(records, wanted)
+        records.get(wanted_columns(records, [each.at for c in series.values() for each in c]))
+        if whole and (flags_patients(records) or _cases_are_numbered(records, series)):
+            return "Line list", [line_list_rows(records)]
+        return roles.layout, [long_rows(records, series)]
+    if tables := indicator_rows(records, wanted, needed):
+        return "Indicator and value", tables
+    if whole and is_line_list(records):
+        roles.check_named(*wanted)
+        return "Line list", [line_list_rows(records)]
+    roles.check_named(*wanted)
+    if not whole:
+        return _one_series(records, needed[0])
+    raise refusal(records, needed)
+
+
+def _cases_are_numbered(records: Records, series: dict[str, list[Choice]]) -> bool:
+    """Whether a column such as "case" gives each patient a number of their own."""
+    cases = records[series["cases"][0].at]
+    named_so = records.roles.keys[series["cases"][0].at] in ("case", "caseno", "casenumber")
+    own = named_so and len(cases.distinct) == len(cases.index) > 3
+    return own and not records.options.cases_column and is_line_list(records)
+
+
+def _one_series(records: Records, role: str) -> Found:
+    """A file that holds one series, and need not say which."""
+    if values := value_columns(records, guess=False):
+        return records.roles.layout, [long_rows(records, {role: values})]
+    if records.options.repeats == "keep":
+        return "Line list", [event_rows(records, role)]
+    if long := across.places_across(records, role):
+        return "A column for each place", [long_rows(long, _series(long, [role]))]
+    raise refusal(records, [role])

@@ -1,185 +1,207 @@
 """Tables with a row for each place and date: plain ones, OWID's, WHO's and the New York Times'."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from rates.arrays import Bools, Floats, Ints, last_true, pick
-from rates.data.columns import Roles, key
-from rates.data.counts import Counts, Note
+from rates.arrays import Bools, Ints
+from rates.data import vocabulary
+from rates.data.columns import Choice, pasteable
+from rates.data.counts import Note
 from rates.data.dates import parse_dates, readings
-from rates.data.grid import ONE_PLACE, Grid, clean_name, differences, name_places, trend
+from rates.data.names import NO_PLACE, ONE_PLACE, Places, clean_name, name_places
 from rates.data.numbers import decimal_mark, is_blank, parse_numbers
-from rates.data.options import ReadOptions
-from rates.data.places import aggregates, is_total
-from rates.data.tables import Cells, Table
-from rates.errors import RatesError, plural, some
+from rates.data.periods import first_days, joined
+from rates.data.places import is_total
+from rates.data.records import Records
+from rates.data.rows import Column, Rows
+from rates.data.tables import Cells, first_rows
+from rates.data.vocabulary import key, name_of
+from rates.errors import RatesError, some
+
+_LEVELS = "areatype placetype regiontype locationtype geotype level geolevel adminlevel granularite"
 
 
-def read_long(table: Table, header: int, roles: Roles, options: ReadOptions) -> Counts:
-    assert roles.date is not None
-    counted = [at for kinds in roles.series.values() for at in kinds.values()]
+def wanted_columns(records: Records, counted: Sequence[int]) -> list[int]:
+    """All that `long_rows` will need, so that the file is read once."""
+    roles = records.roles
     regions = roles.find("whoregion") if roles.layout == "WHO" else []
-    extra = [at for at in (roles.code, roles.population) if at is not None]
-    positions = list(dict.fromkeys([roles.date, *roles.places, *counted, *extra, *regions]))
-    cells = dict(zip(positions, table.columns(header, positions), strict=True))
-    notes = table.notes
-    if not (data := _data_rows(cells, roles.date, roles.places, counted, notes)).any():
-        raise RatesError("There is a header but no row of counts.")
-    if not data.all():
-        cells = {at: column.keep(data) for at, column in cells.items()}
-
-    days = parse_dates(cells[roles.date], options.date_order)
-    names = [ONE_PLACE]
-    place: Ints = np.zeros(len(days), np.int64)
-    if roles.places:
-        names, place = name_places(_naming([cells[at] for at in roles.places], roles), notes)
-    grid = Grid.of(names, place, days, notes)
-    numeric = [cells[at] for at in (*counted, roles.population) if at is not None]
-    decimal = options.decimal or decimal_mark(numeric, table.delimiter)
-    hint = "" if roles.places else " If a column names the places, give it with --location-column."
-    values = {at: grid.fill(parse_numbers(cells[at], decimal), hint) for at in counted}
-    series = _new_counts(values, roles, options, notes)
-
-    population = None
-    if roles.population is not None:
-        sizes = grid.fill(parse_numbers(cells[roles.population], decimal, whole=False))
-        population = _latest_population(sizes, names, notes)
-    codes = _labels(cells[roles.code], place) if roles.code is not None else [""] * len(names)
-    others = (
-        [label.upper() == "OTHER" for label in _labels(cells[regions[0]], place)] if regions else []
-    )
-    counts = Counts(
-        tuple(names),
-        grid.dates,
-        series["cases"],
-        series["deaths"],
-        series.get("recoveries"),
-        population,
-        tuple(codes),
-        grid.step,
-        notes=(*notes, *grid.repeats()),
-    )
-    return without_aggregates(counts, others)
+    labels = [*roles.places, *roles.code, *regions, *roles.find(_LEVELS)[:1]]
+    return [*roles.dates[:1], *labels, *counted, *roles.population]
 
 
-def _data_rows(
-    cells: dict[int, Cells], date: int, places: list[int], counted: list[int], notes: list[Note]
-) -> Bools:
-    """All rows but empty ones, repeated headers, remarks and totals."""
-    dates = cells[date]
+def _with_its_year(records: Records, at: int) -> list[int]:
+    """The columns that make a date of this one, if it holds only a week, a month or a day."""
+    roles, name = records.roles, name_of(records.roles.titles[at])
+    years, months = (roles.having(words)[:1] for words in (vocabulary.YEARS, vocabulary.MONTHS))
+    if name.has(vocabulary.WEEKS) or name.has(vocabulary.MONTHS):
+        return [*years, at] if years != [at] else []
+    if name.has(vocabulary.YEARS):  # named by the user, or the only one
+        weeks = roles.having(vocabulary.WEEKS)[:1]
+        return [at, *(weeks or months)] if (weeks or months) not in ([], [at]) else []
+    return [*years, *months, at] if years and months and at not in (*years, *months) else []
+
+
+def find_dates(records: Records, candidates: Sequence[int]) -> tuple[Cells, int | None, list[int]]:
+    """The first of these columns to hold dates, their spacing if written, and the columns used."""
+    for at in candidates:
+        together = _with_its_year(records, at)
+        alone_is_coarser = name_of(records.roles.titles[at]).has(vocabulary.YEARS)
+        for used in [together, [at]] if alone_is_coarser else [[at], together]:
+            if len(used) > 1 or used == [at]:
+                notes: list[Note] = []
+                column = joined(records.get(used)) if len(used) > 1 else records[at]
+                cells, step = first_days(column, notes)
+                if any(map(readings, cells.distinct)):
+                    records.notes.extend(notes)
+                    return cells, step, used
+    return records[candidates[0]], None, [candidates[0]]
+
+
+def _data_rows(dates: Cells, places: list[Cells], counted: list[Cells], notes: list[Note]) -> Bools:
+    """All rows but empty ones, repeated headers, tags, remarks and totals."""
     undated = ~dates.flags(lambda value: bool(readings(value)))
     if not undated.any():
         return ~undated
-    odd = {at: column.keep(undated) for at, column in cells.items()}
 
-    def every(positions: Any, test: Any) -> Bools:
-        return np.all([odd[at].flags(test) for at in positions], axis=0)
+    def each(columns: list[Cells], test: Any) -> list[Bools]:
+        return [column.keep(undated).flags(test) for column in columns]
 
-    empty = every(odd, is_blank) | odd[date].flags(lambda value: key(value) == key(dates.title))
-    totals = np.any([every([at], lambda v: is_total(str(v))) for at in (date, *places)], axis=0)
-    skipped = empty | totals | every(counted, is_blank)
+    def is_heading(value: Any) -> bool:
+        return key(value) == key(dates.title.replace(" and ", "")) or str(value).startswith("#date")
+
+    empty = (
+        np.all(each([dates, *places, *counted], is_blank), axis=0) | each([dates], is_heading)[0]
+    )
+    totals = np.any(each([dates, *places], lambda value: is_total(str(value))), axis=0)
+    skipped = empty | totals | np.all(each(counted, is_blank), axis=0)
     if (told := skipped & ~empty).any():
-        text = f"Remarks and totals without a date were left out: row {some(odd[date].rows[told])}."
+        rows = some(dict.fromkeys(dates.rows[undated][told]))
+        text = f"Remarks and totals without a date were left out: row {rows}."
         notes.append(Note("Other rows", text))
     data = np.ones(len(undated), bool)
     data[undated] = ~skipped
     return data
 
 
-def _naming(columns: list[Cells], roles: Roles) -> list[Cells]:
-    """The one column that tells all places apart, or else all. Counties keep their state."""
-    if len(columns) > 1 and roles.layout != "New York Times":
-        places = len(name_places(columns, [])[0])
+def find_places(
+    records: Records, positions: Sequence[int], size: int
+) -> tuple[Places, list[Cells]]:
+    """By the one column that tells all places apart, or else by all. Counties keep their state."""
+    if not (columns := records.get(positions)):
+        return Places([ONE_PLACE], np.zeros(size, np.int64)), []
+    if len(columns) > 1 and records.roles.layout != "New York Times":
+        places = len(name_places(columns, []).names)
         for cells in columns:
             names = {clean_name(value).casefold() for value in cells.distinct}
             if "" not in names and len(names) == places:
-                return [cells]
-    return columns
+                columns = [cells]
+                break
+    return name_places(columns, records.notes), columns
 
 
 def _labels(cells: Cells, place: Ints) -> list[str]:
     """Each place's value in a column."""
-    index = np.zeros(place.max() + 1, np.int64)
-    index[place] = cells.index
-    return [clean_name(cells.distinct[at]) for at in index]
+    return [clean_name(cells.distinct[at]) for at in cells.index[first_rows(place)]]
 
 
-def _new_counts(
-    values: dict[int, Floats], roles: Roles, options: ReadOptions, notes: list[Note]
-) -> dict[str, Floats]:
-    """New counts for each role, from the column that serves best."""
-    unsaid = {kinds[""]: values[kinds[""]] for kinds in roles.series.values() if "" in kinds}
-    assumed = options.counts or (_kind(unsaid, roles, notes) if unsaid else "")
-    series, used = {}, []
-    for role, kinds in roles.series.items():
-        filled = [kind for kind, at in kinds.items() if not np.isnan(values[at]).all()]
-        if not filled and role == "recoveries":
+def _place_labels(records: Records, positions: list[int], place: Ints) -> dict[str, list[str]]:
+    roles = records.roles
+    columns = {
+        "code": roles.code,
+        "region": roles.find("whoregion") if roles.layout == "WHO" else [],
+        "parent": positions[1:2],
+        "level": [] if roles.options.location_column else roles.find(_LEVELS),
+    }
+    labels = {name: _labels(records[at[0]], place) for name, at in columns.items() if at}
+    if "level" in labels:
+        labels["level"] = [f"{roles.titles[columns['level'][0]]}={v}" for v in labels["level"]]
+    return labels
+
+
+def _best(records: Records, role: str, choices: list[Choice]) -> tuple[Choice, list[Choice]]:
+    """The column of the kind that was asked for, or else the first, and all that have values."""
+    filled = [each for each in choices if not all(map(is_blank, records[each.at].distinct))]
+    asked = records.options.kind_of(role) or records.options.counts
+    kinds = [asked, ""] if asked else []
+    fitting = [each for kind in kinds for each in filled if each.kind == kind]
+    return (fitting or filled or choices)[0], filled
+
+
+def _count_columns(records: Records, series: Mapping[str, list[Choice]], rows: Rows) -> None:
+    """Give the rows their series. A fault in the recoveries costs only the recoveries."""
+    best = {role: _best(records, role, choices) for role, choices in series.items()}
+    numeric = [each.at for choices in series.values() for each in choices if each.kind]
+    numeric += [choice.at for choice, _ in best.values()] + records.roles.population
+    decimal = records.options.decimal or decimal_mark(records.get(numeric), records.delimiter)
+    for role, (choice, filled) in best.items():
+        if not filled and role == "recoveries" and len(best) > 1:
             continue
-        said = options.counts if options.counts in filled else (filled or list(kinds))[0]
-        column, title = values[kinds[said]], roles.titles[kinds[said]]
-        kind = options.counts or said or assumed
-        if kind == said == "cumulative" and not options.counts and _falls_often(column):
-            raise RatesError(
-                f"The column {title!r} is named as a running total, but often falls. "
-                "Use --counts daily or --counts cumulative."
+        try:
+            values = parse_numbers(records[choice.at], decimal)
+        except RatesError as error:
+            if role != "recoveries" or len(best) == 1:
+                raise
+            records.notes.append(Note("Recoveries", f"They were left out. {error}"))
+            continue
+        rows.columns[role] = Column(choice.title, values, choice.kind, only=len(filled) < 2)
+        if records.roles.layout == "New York Times":
+            rows.columns[role] = Column(
+                choice.title, values, "cumulative", "as is the publisher's way"
             )
-        series[role] = differences(column) if kind == "cumulative" else column
-        used.append(
-            f"{role} from {title!r} ({'running totals' if kind == 'cumulative' else 'new counts'})"
+        for other in filled:
+            if (choice.kind, other.kind) == ("daily", "cumulative"):
+                rows.totals[role] = parse_numbers(records[other.at], decimal)
+        if not choice.sure:
+            text = f"{choice.title!r} is the only column named like {role}. If it holds just some"
+            records.notes.append(Note(f"Column of {role}", f"{text}, use --{role}-column."))
+    for at in records.roles.population:
+        sizes = parse_numbers(records[at], decimal, whole=False)
+        rows.columns["population"] = Column(records[at].title, sizes)
+
+
+def columns_note(dates: str, naming: list[Cells], records: Records) -> Note:
+    def why(role: str) -> str:
+        named = getattr(records.options, f"{role}_column")
+        return f"as --{role}-column says" if named else "by name"
+
+    places = " and ".join(repr(each.title) for each in naming)
+    said = [f"Dates from {dates} ({why('date')})"]
+    said.append(f"places from {places} ({why('location')})" if places else "no column of places")
+    said += [f"populations from {records.roles.titles[at]!r}" for at in records.roles.population]
+    return Note("Columns", f"{', '.join(said)}.", odd=False)
+
+
+def long_rows(records: Records, series: Mapping[str, list[Choice]]) -> Rows:
+    """``series`` gives the columns that could hold each role."""
+    roles, counted = records.roles, [each.at for choices in series.values() for each in choices]
+    records.get(wanted_columns(records, counted))
+    dates, step, dating = find_dates(records, roles.dates)
+    data = _data_rows(dates, records.get(roles.places), records.get(counted), records.notes)
+    if not data.any():
+        raise RatesError("There is a header but no row of counts.")
+    records, dates = records.keep(data), dates.keep(data)
+    days = parse_dates(dates, records.options.date_order)
+
+    positions = roles.places
+    places, naming = find_places(records, positions, len(days))
+    further = roles.all_places != positions
+    if further and pd.Index(places.index * (np.ptp(days) + 1) + days).has_duplicates:
+        positions = roles.all_places
+        places, naming = find_places(records, positions, len(days))
+    records.notes.append(columns_note(repr(dates.title), naming, records))
+
+    used = [*dating, *positions, *counted, *roles.population]
+    rows = Rows(places, days, {}, step, lambda: list(records.others(used).values()))
+    rows.labels = _place_labels(records, positions, places.index)
+    _count_columns(records, series, rows)
+    if NO_PLACE in places.names:
+        row = dates.rows[np.argmax(places.index == places.names.index(NO_PLACE))]
+        rows.unplaced = (
+            f"Row {row:,} has no location in column {naming[0].title!r}. Give each row its place's "
+            f"name, leave such rows out with {pasteable(where=f'{naming[0].title}!=')}, or sum all "
+            "rows with --combine."
         )
-        if said == "daily" and "cumulative" in filled:
-            published = np.nansum(differences(values[kinds["cumulative"]]), axis=1)
-            if apart := (published != np.nansum(column, axis=1)).sum():
-                text = (
-                    f"In {plural(apart, 'location')} {title!r} does not add up to the running "
-                    "total. The new counts were used; --counts cumulative uses the totals."
-                )
-                notes.append(Note("Totals disagree", text))
-    notes.insert(0, Note("Layout", f"{roles.layout}: {', '.join(used)}.", odd=False))
-    return series
-
-
-def _falls_often(values: Floats) -> bool:
-    return trend(values) == "fluctuate" and (differences(values) < 0).sum() > 3 * len(values)
-
-
-def _kind(unsaid: dict[int, Floats], roles: Roles, notes: list[Note]) -> str:
-    """Whether columns whose names do not say are daily or cumulative."""
-    titles = " and ".join(repr(roles.titles[at]) for at in unsaid)
-    if roles.layout == "New York Times":
-        return "cumulative"
-    if trend(*unsaid.values()) != "rise" or any((v < 0).any() for v in unsaid.values()):
-        return "daily"
-    if "confirmed" in (roles.keys[at] for at in unsaid) and all(
-        trend(v) != "fluctuate" for v in unsaid.values()
-    ):
-        text = (
-            f"{titles} were taken as running totals, by name and shape. If not, use --counts daily."
-        )
-        notes.append(Note("Running totals", text))
-        return "cumulative"
-    raise RatesError(
-        f"The counts in {titles} seldom or never fall, so they may be running totals. Use --counts "
-        "cumulative or --counts daily, or begin each column's name with total_ or new_."
-    )
-
-
-def _latest_population(sizes: Floats, names: list[str], notes: list[Note]) -> Floats:
-    known = np.where(sizes != 0, sizes, np.nan)
-    varies = np.fmax.reduce(known, axis=1) > np.fmin.reduce(known, axis=1)
-    if varies.any():
-        text = f"It changes over time in {some(np.array(names)[varies])}. The latest is used."
-        notes.append(Note("Population", text))
-    return pick(known, last_true(~np.isnan(known))[:, -1:], np.nan)[:, 0]
-
-
-def without_aggregates(counts: Counts, others: list[bool] | None = None) -> Counts:
-    """Leave out sums of other places, and ``others`` that are no places, such as WHO's ships."""
-    out = np.array(aggregates(counts.locations, counts.codes))
-    if others and not all(others):
-        out |= others
-    if not out.any():
-        return counts
-    text = f"Left out, as they are not single places: {some(np.array(counts.locations)[out], 8)}."
-    return counts.take(np.flatnonzero(~out).tolist()).changed(Note("Aggregates", text))
+    return rows

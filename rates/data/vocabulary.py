@@ -1,0 +1,168 @@
+"""What the name of a column says, in English, Spanish, Portuguese, French, German or Italian."""
+
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+from rates.data.places import plain
+
+
+def word_set(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+# A name with words of several roles has the first of them: "death cases" are deaths.
+NOUNS = {
+    "deaths": word_set(
+        "deaths death dead died deceased fatalities muertes muerte muertos fallecidos fallecido "
+        "fallecimientos fallecimiento defunciones defuncion def decesos obitos obito mortes morte "
+        "morts deces dc deceduti deceduto decessi decesso morti todesfall todesfalle todesfaelle "
+        "tote verstorbene verstorben gestorben"
+    ),
+    "recoveries": word_set(
+        "recoveries recovered recovery recover discharged discharge cured released recuperados "
+        "recuperado recuperadas curados altas gueris guerisons guariti dimessi genesen genesene"
+    ),
+    "cases": word_set(
+        "cases case casos caso cas casi fall falle faelle fallzahl infections contagios"
+    ),
+}
+# These stand for cases only where the name has no noun.
+CONFIRMED = word_set(
+    "confirmed conf confirmados confirmado confirmadas confirmes confermati bestatigte positive "
+    "positives positivos positifs positivi infected infectados infizierte"
+)
+NEW = word_set(
+    "new daily weekly monthly incident increase today nuevos nuevas novos novas nouveaux nuovi "
+    "neue neu diarios diarias"
+)
+RUNNING = word_set(
+    "cumulative cumulated cum cumul cumules cumule accumulated acumulados acumulado acumuladas "
+    "acum kumuliert kumulativ cumulativi"
+)
+TOTAL = word_set("total tot totals totale totali totales totais totaux gesamt")
+NUMBER = word_set(
+    "count counts number num no n nb nr value values anzahl zahl wert numero cantidad valor "
+    "quantidade nombre valeur valore"
+)
+_FILLERS = word_set(
+    "of de di der des the by to within days covid 19 28 reported lab laboratory all publish "
+    "published specimen report reporting"
+)
+# A name with one of these holds a rate, an average, or only some of the patients.
+_NOT_COUNTS = word_set(
+    "per percent pct perc prop proportion rate rates ratio cfr fatality mortality incidence "
+    "inzidenz tasa taxa taux tasso million 100 1000 100000 avg average mean smoothed rolling "
+    "change variazione 7 14 active activos ativos actifs attivi aktive current currently hosp "
+    "hospital hospitalized hospitalised icu severe imported tests test tested testati excess id "
+    "type status definition classification cause place age"
+)
+DAYS = word_set(
+    "date dates datum fecha data dt day dia jour giorno tag time timestamp datetime period"
+)
+WEEKS = word_set("week wk woche kw semana semaine settimana")
+MONTHS = word_set("month monat mes mois mese")
+YEARS = word_set("year yr jahr ano anio annee anno")
+# What a date is the date of. Of several, the first holds.
+_EVENTS = {
+    "other": word_set(
+        "birth dob nacimiento nascimento naissance dose vaccination vaccine exposure"
+    ),
+    "revision": word_set(
+        "revision revised update updated version created modified extracted retrieved downloaded "
+        "loaded issue issued vintage snapshot stand datenstand actualizacion atualizacao"
+    ),
+    "deaths": NOUNS["deaths"],
+    "recoveries": NOUNS["recoveries"] | word_set("recuperacion alta guerison"),
+    "outcome": word_set("outcome desenlace desfecho evolucao evolucion evoluca esito ausgang"),
+    "onset": word_set(
+        "onset symptom symptoms sintomas sintomi symptomes erkrankungsbeginn ref sin"
+    ),
+    "report": word_set(
+        "report reported reporting rep notification notified notificacion notificacao notific "
+        "melde meldung submission publish published confirmation confirmed confirmacion diagnosis "
+        "diagnostico reporte specimen sample test positive start end ending"
+    ),
+    "admission": word_set("admission admitted hospitalisation hospitalization hosp ingreso visit"),
+}
+REVISIONS = _EVENTS["revision"]
+_TIMES = DAYS | WEEKS | MONTHS | YEARS
+_PLAIN = frozenset().union(*NOUNS.values(), CONFIRMED, NEW, RUNNING, TOTAL, NUMBER, _FILLERS)
+# Names are often written without spaces. Shorter words than these would be found by accident.
+_PIECES = {w for w in _PLAIN.union(_TIMES, *_EVENTS.values(), ["epi", "iso"]) if len(w) > 2}
+_LONGEST_JOINED = 40
+_WORD = re.compile(r"[A-Z]+(?![^\W\d_A-Z])|[A-Z]?[^\W\d_A-Z]+|\d+|%")
+
+
+def key(title: Any) -> str:
+    """A name without case, accents, spaces or punctuation."""
+    return plain(str(title)).replace(" ", "")
+
+
+def _pieces(word: str) -> list[str]:
+    """The known words that make up this one, if there are such: "numdeaths" has two."""
+    if word in _PIECES:
+        return [word]
+    for cut in range(min(len(word), _LONGEST_JOINED) - 3, 2, -1):
+        if word[:cut] in _PIECES and (rest := _pieces(word[cut:])):
+            return [word[:cut], *rest]
+    return []
+
+
+@dataclass(frozen=True)
+class Name:
+    """A column's name, as words."""
+
+    words: tuple[str, ...]
+
+    def has(self, words: frozenset[str]) -> bool:
+        return not words.isdisjoint(self.words)
+
+    @property
+    def kind(self) -> str:
+        """Whether it says "daily" or "cumulative", or else nothing."""
+        if self.has(RUNNING):
+            return "cumulative"
+        return "daily" if self.has(NEW) else "cumulative" if self.has(TOTAL) else ""
+
+    @property
+    def is_date(self) -> bool:
+        """A name such as "date of death" is a date, and "deaths by date" is not."""
+        counts = any(self.has(nouns) for nouns in NOUNS.values()) and (
+            bool(self.kind) or self.has(word_set("by to per cases deaths") | NUMBER)
+        )
+        return self.has(_TIMES) and not counts
+
+    @property
+    def event(self) -> str:
+        return next((event for event, words in _EVENTS.items() if self.has(words)), "")
+
+    @property
+    def role(self) -> str:
+        """What it counts, if anything: "cases", "deaths" or "recoveries"."""
+        if self.is_date or self.has(_NOT_COUNTS):
+            return ""
+        unsaid = "cases" if self.has(CONFIRMED) else ""
+        return next((role for role, nouns in NOUNS.items() if self.has(nouns)), unsaid)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether every word is known, so that it cannot be the count of some subgroup."""
+        return all(word in _PLAIN or word in _TIMES for word in self.words)
+
+
+@lru_cache(maxsize=100_000)
+def name_of(title: str) -> Name:
+    found = [key(word) or "percent" for word in _WORD.findall(title)]
+    return Name(tuple(piece for word in found for piece in _pieces(word) or [word]))
+
+
+def remainder(title: str) -> str:
+    """What is left of a name such as "Cases_North" without its words for counts."""
+    known = _PLAIN - _FILLERS - NUMBER
+
+    def erase(word: re.Match[str]) -> str:
+        return "" if known.issuperset(name_of(word[0]).words) else word[0]
+
+    return " ".join(_WORD.sub(erase, title).replace("_", " ").split()).strip(" -.:/()")
