@@ -31,6 +31,9 @@ def folder(tmp_path, monkeypatch):
     table = districts().changed(locations=("North", "South", "East", "West", "Centre")).to_frame()
     table.drop(columns="population").to_csv(tmp_path / "districts.csv", index=False)
     table[["location", "population"]].drop_duplicates().to_csv(tmp_path / "people.csv", index=False)
+    patients = ["id,onset_date,district,sex,outcome", "1,2021-03-01,North,F,died"]
+    patients += ["2,2021-03-01,South,F,recovered", "3,2021-03-02,South,M,"]
+    (tmp_path / "patients.csv").write_text("\n".join(patients))
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("rates.report.render.quarto.find", lambda: None)
     monkeypatch.setattr("rates.report.render.build.run_chapters", lambda *_: {})
@@ -41,7 +44,7 @@ def folder(tmp_path, monkeypatch):
 @pytest.mark.parametrize("command", dict.fromkeys(COMMANDS))
 def test_a_command_succeeds(folder, real, command):
     for name, source in SOURCES.items():
-        if source.pinned and (name in command or not re.search("example|districts", command)):
+        if source.pinned and (name in command or not re.search("example|districts|patients", command)):
             real(name)
     assert main(shlex.split(command, comments=True)[1:]) == 0
 

@@ -50,10 +50,11 @@ _OUTCOMES = vocabulary.word_set(
     "outcome status state result resultado desenlace desfecho evolucao evolucion evolution issue "
     "esito ausgang estado condition disposition vital survived alive"
 )
+_NAMING = vocabulary.word_set("name nombre nome nom label residence residencia res")
 _NO_VALUES = (("no",), ("nr",), ("nombre",))  # alone, these head row numbers or names
 # The dates by which a table of counts, and a list of patients, had best be dated.
 TABLE_DATES = ("report", "", "onset", "admission", "deaths", "revision")
-PATIENT_DATES = ("onset", "", "report", "admission")
+PATIENT_DATES = ("onset", "report", "admission", "")
 
 
 class Choice(NamedTuple):
@@ -161,17 +162,24 @@ class Roles:
         return list(dict.fromkeys([*usual, *self.find(_DATES), *self.dated(*TABLE_DATES)]))
 
     @cached_property
+    def _further_places(self) -> list[int]:
+        """Less usual names, and those such as "prefectureName" or "state_of_residence"."""
+        units = vocabulary.word_set(f"{_PLACES} {_FURTHER_PLACES}")
+        longer = set(self.having(units)) & set(self.having(_NAMING)) - set(self.find(_PLACES))
+        return self.find(_FURTHER_PLACES) or sorted(longer)
+
+    @cached_property
     def places(self) -> list[int]:
         if (named := self.named("location")) is not None:
             return named
-        return self.find(_PLACES) or self.find(_CODES)[:1] or self.find(_FURTHER_PLACES)
+        return self.find(_PLACES) or self.find(_CODES)[:1] or self._further_places
 
     @cached_property
     def all_places(self) -> list[int]:
         """With the columns that are used only if the usual ones do not tell the rows apart."""
         if self.options.location_column or not self.find(_PLACES):
             return self.places
-        return [*self.find(_FURTHER_PLACES), *self.places]
+        return [*self._further_places, *self.places]
 
     @cached_property
     def code(self) -> list[int]:

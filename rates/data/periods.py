@@ -38,6 +38,7 @@ def joined(columns: Sequence[Cells]) -> Cells:
     parts = [
         [clean_name(each.distinct[at]) for at in each.index[first_rows(index)]] for each in columns
     ]
+    parts[0] = [f"20{year}" if re.fullmatch(r"[0-6]\d", year) else year for year in parts[0]]
     labels = ["-".join(filter(None, words)) for words in zip(*parts, strict=True)]
     return Cells(" and ".join(each.title for each in columns), labels, index, columns[0].rows)
 

@@ -9,7 +9,8 @@ from functools import cache
 from rates.errors import RatesError, some
 
 _TOTAL = re.compile(
-    r"(grand |sub ?)?totals?|all|overall|global|worldwide|world( excl .*)?|nationwide"
+    r"(grand |sub ?)?totals?|.+ total|total .+|all|overall|global|worldwide"
+    r"|world( excl .*)?|nationwide"
     r"|all (countries|regions|states|districts|locations|provinces|counties)"
 )
 _GROUP = re.compile(

@@ -13,6 +13,7 @@ from rates.data.counts import Note
 from rates.data.names import clean_name
 from rates.data.options import ReadOptions
 from rates.data.tables import Cells, Table
+from rates.data.vocabulary import key
 from rates.errors import RatesError, plural, some
 
 
@@ -72,7 +73,9 @@ def _conditions(where: Any) -> dict[tuple[str, bool], list[Any]]:
         title, equals, value = str(condition).partition("=")
         if not (title and equals):
             raise RatesError(f"--where is {condition!r}. Write COLUMN=VALUE, such as sex=F.")
-        found.setdefault((title.removesuffix("!").strip(), title[-1] != "!"), []).append(value)
+        name = title.removesuffix("!").strip()
+        name = next((known for known, _ in found if key(known) == key(name)), name)
+        found.setdefault((name, title[-1] != "!"), []).append(value)
     return found
 
 

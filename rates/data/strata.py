@@ -190,7 +190,7 @@ def sort_out_repeats(
     rows: Rows, cell: Ints, describe: Describe, repeats: str | None, notes: list[Note]
 ) -> Repeats:
     """``cell`` numbers each row's place and date."""
-    cell = pd.factorize(cell)[0]
+    cell = pd.factorize(cell, sort=True)[0]
     differing = [each for each in rows.others() if _varies(each.index, cell).any()]
     purposes = ["stratum" if rows.known_strata else _purpose(each) for each in differing]
     strata, revisions, ids = (

@@ -16,7 +16,7 @@ def word_set(text: str) -> frozenset[str]:
 NOUNS = {
     "deaths": word_set(
         "deaths death dead died deceased fatalities muertes muerte muertos fallecidos fallecido "
-        "fallecimientos fallecimiento defunciones defuncion def decesos obitos obito mortes morte "
+        "fallecimientos fallecimiento defunciones defuncion decesos obitos obito mortes morte "
         "morts deces dc deceduti deceduto decessi decesso morti todesfall todesfalle todesfaelle "
         "tote verstorbene verstorben gestorben"
     ),
@@ -47,7 +47,7 @@ NUMBER = word_set(
     "quantidade nombre valeur valore"
 )
 _FILLERS = word_set(
-    "of de di der des the by to within days covid 19 28 reported lab laboratory all publish "
+    "s of from de di der des the by to within days covid 19 28 reported lab laboratory all publish "
     "published specimen report reporting"
 )
 # A name with one of these holds a rate, an average, or only some of the patients.
@@ -55,7 +55,7 @@ _NOT_COUNTS = word_set(
     "per percent pct perc prop proportion rate rates ratio cfr fatality mortality incidence "
     "inzidenz tasa taxa taux tasso million 100 1000 100000 avg average mean smoothed rolling "
     "change variazione 7 14 active activos ativos actifs attivi aktive current currently hosp "
-    "hospital hospitalized hospitalised icu severe imported tests test tested testati excess id "
+    "hospital hospitalized hospitalised icu severe imported tests test excess id "
     "type status definition classification cause place age"
 )
 DAYS = word_set(
@@ -67,13 +67,13 @@ YEARS = word_set("year yr jahr ano anio annee anno")
 # What a date is the date of. Of several, the first holds.
 _EVENTS = {
     "other": word_set(
-        "birth dob nacimiento nascimento naissance dose vaccination vaccine exposure"
+        "birth dob nacimiento nascimento naissance dose vaccination vaccine exposure exp infection"
     ),
     "revision": word_set(
         "revision revised update updated version created modified extracted retrieved downloaded "
         "loaded issue issued vintage snapshot stand datenstand actualizacion atualizacao"
     ),
-    "deaths": NOUNS["deaths"],
+    "deaths": NOUNS["deaths"] | {"def"},
     "recoveries": NOUNS["recoveries"] | word_set("recuperacion alta guerison"),
     "outcome": word_set("outcome desenlace desfecho evolucao evolucion evoluca esito ausgang"),
     "onset": word_set(
@@ -82,7 +82,7 @@ _EVENTS = {
     "report": word_set(
         "report reported reporting rep notification notified notificacion notificacao notific "
         "melde meldung submission publish published confirmation confirmed confirmacion diagnosis "
-        "diagnostico reporte specimen sample test positive start end ending"
+        "diag diagnostico reporte specimen sample test positive start end ending"
     ),
     "admission": word_set("admission admitted hospitalisation hospitalization hosp ingreso visit"),
 }
@@ -141,7 +141,8 @@ class Name:
     @property
     def role(self) -> str:
         """What it counts, if anything: "cases", "deaths" or "recoveries"."""
-        if self.is_date or self.has(_NOT_COUNTS):
+        is_ratio = "by" in self.words and self.has(NOUNS["cases"]) and self.has(NOUNS["deaths"])
+        if self.is_date or is_ratio or self.has(_NOT_COUNTS):
             return ""
         unsaid = "cases" if self.has(CONFIRMED) else ""
         return next((role for role, nouns in NOUNS.items() if self.has(nouns)), unsaid)

@@ -11,8 +11,9 @@ from rates.data.grid import to_counts
 from rates.data.layouts import across
 from rates.data.layouts.header import refusal, the_records
 from rates.data.layouts.indicator import indicator_rows, value_columns
-from rates.data.layouts.line_list import event_rows, flags_patients, is_line_list, line_list_rows
+from rates.data.layouts.line_list import event_rows, line_list_rows
 from rates.data.layouts.long import long_rows, wanted_columns
+from rates.data.layouts.patient_columns import flags_patients, is_line_list
 from rates.data.layouts.wide import companions, read_wide, wide_header
 from rates.data.options import ReadOptions
 from rates.data.records import Records
@@ -119,7 +120,7 @@ def _cases_are_numbered(records: Records, series: dict[str, list[Choice]]) -> bo
 
 def _one_series(records: Records, role: str) -> Found:
     """A file that holds one series, and need not say which."""
-    if values := value_columns(records, guess=False):
+    if values := value_columns(records):
         return records.roles.layout, [long_rows(records, {role: values})]
     if records.options.repeats == "keep":
         return "Line list", [event_rows(records, role)]

@@ -12,10 +12,13 @@ from rates.data.options import ReadOptions
 from rates.data.periods import first_days
 from rates.data.records import Records
 from rates.data.tables import Cells, Table
-from rates.data.vocabulary import name_of
+from rates.data.vocabulary import name_of, word_set
 from rates.errors import RatesError, some
 
 FULL = 0.6  # a title above the header fills less than this share of the table's width
+_NEVER_COUNTS = word_set(
+    "age edad idade sex sexo male female id code fips year month week day population"
+)
 SAMPLE_COLUMNS, SAMPLE_VALUES = 100, 200  # as much as is searched for an example
 
 
@@ -81,9 +84,11 @@ def _examples(records: Records, lacking: list[str]) -> dict[str, str]:
     dates, sizes = [], {}
     for at, cells in zip(positions, records.get(positions), strict=True):
         values = _sample(cells)
-        if at in taken or at in roles.dates or not values:
+        if at in taken or at in roles.dates[:1] or not values:
             continue
         if all(clean_name(value).isdigit() for value in values):
+            if name_of(cells.title).has(_NEVER_COUNTS):
+                continue
             sizes[cells.title] = np.mean([float(clean_name(value)) for value in values])
         elif any(map(readings, _sample(first_days(cells, unheard)[0]))):
             dates.append(cells.title)
@@ -99,6 +104,11 @@ def refusal(records: Records, needed: list[str]) -> RatesError:
         return RatesError(
             "It seems to have no header. Add a first row that names the columns, such as "
             "date,location,new_cases,new_deaths."
+        )
+    if records.options.date_column == "dates in the header":
+        return RatesError(
+            "Its dates run across the columns, so it holds only one series. Give the file of "
+            "cases, and that of deaths in --deaths-file."
         )
     lacking = ["date"] * (not roles.dates) + [r for r in needed if not roles.candidates(r)]
     flags = " and ".join(f"--{role}-column" for role in lacking)

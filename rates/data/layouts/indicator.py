@@ -2,13 +2,17 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from rates.data.columns import Choice, Roles
+from rates.data.layouts.across import places_across
 from rates.data.layouts.long import long_rows
 from rates.data.numbers import is_blank, is_number
 from rates.data.records import Records
 from rates.data.rows import Rows
-from rates.data.tables import Cells
+from rates.data.tables import Cells, combinations
 from rates.data.vocabulary import name_of
+from rates.errors import RatesError, some
 
 MOST_INDICATORS = 500
 
@@ -18,19 +22,23 @@ def _holds_numbers(cells: Cells) -> bool:
     return 2 * sum(map(is_number, filled)) > len(filled)
 
 
-def value_columns(records: Records, guess: bool = True) -> list[Choice]:
-    """The columns named as values or as cases, or else the only column of numbers."""
+def value_columns(records: Records) -> list[Choice]:
+    """The columns of numbers that are named as values, or else as cases."""
     roles = records.roles
-    unnamed = Roles.of(roles.titles)
-    counted = [at for group in unnamed.candidates("cases")[:1] for at in group]
-    named = roles.values or [
-        Choice(at, roles.titles[at], name_of(roles.titles[at]).kind) for at in counted
-    ]
-    if named or not guess:
-        return [each for each in named if _holds_numbers(records[each.at])]
+    counted = [at for group in Roles.of(roles.titles).candidates("cases")[:1] for at in group]
+    as_cases = [Choice(at, roles.titles[at], name_of(roles.titles[at]).kind) for at in counted]
+    return [each for each in roles.values or as_cases if _holds_numbers(records[each.at])]
+
+
+def _unnamed_values(records: Records, indicator: int) -> list[Choice]:
+    """The other columns of numbers, if each date has each indicator once, as no line list would."""
+    roles = records.roles
+    keys = combinations(records.get([*roles.dates[:1], *roles.all_places]))
+    rows = combinations(records.get([*roles.dates[:1], *roles.all_places, indicator]))
+    if rows.max() + 1 < len(rows) or np.bincount(keys).min() < 2:
+        return []
     rest = records.others([*roles.dates, *roles.all_places, *roles.code, *roles.population])
-    numeric = [Choice(at, cells.title, "") for at, cells in rest.items() if _holds_numbers(cells)]
-    return numeric if len(numeric) == 1 else []
+    return [Choice(at, cells.title, "") for at, cells in rest.items() if _holds_numbers(cells)]
 
 
 def _indicator(records: Records, needed: Sequence[str]) -> tuple[int, Roles] | None:
@@ -45,9 +53,20 @@ def _indicator(records: Records, needed: Sequence[str]) -> tuple[int, Roles] | N
 
 def indicator_rows(records: Records, wanted: Sequence[str], needed: Sequence[str]) -> list[Rows]:
     """A table of rows for each role, or none if this is not such a table."""
-    if not (found := _indicator(records, needed)) or not (values := value_columns(records)):
+    if not (found := _indicator(records, needed)):
         return []
     at, indicators = found
+    if not (values := value_columns(records)):
+        values = _unnamed_values(records, at)
+        if len(values) > 1 and (long := places_across(records, "value")):
+            return indicator_rows(long, wanted, needed)
+        if len(values) > 1:
+            raise RatesError(
+                f"Any of {some(repr(each.title) for each in values)} could hold the numbers for "
+                f"{records[at].title!r}. Call the right one 'value'."
+            )
+    if not values:
+        return []
     indicators.check_named(*wanted)
     tables = []
     for role in wanted:

@@ -1,6 +1,7 @@
 """Line lists: one row for each patient."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,9 +9,10 @@ from rates.arrays import Bools, Floats, Ints
 from rates.data.columns import PATIENT_DATES, Roles, pasteable
 from rates.data.counts import Note
 from rates.data.dates import parse_dates, readings
-from rates.data.layouts.indicator import value_columns
 from rates.data.layouts.long import columns_note, find_dates, find_places
 from rates.data.layouts.outcomes import Outcome, is_flag, read_outcomes, unread_words
+from rates.data.layouts.patient_columns import ENDS, IDS, outcome_columns, outcome_dates
+from rates.data.layouts.patient_notes import note_classes, note_patients
 from rates.data.names import NO_PLACE, Places, clean_name
 from rates.data.numbers import is_blank, parse_numbers
 from rates.data.records import Records
@@ -19,78 +21,9 @@ from rates.data.tables import Cells, combinations, first_rows
 from rates.data.vocabulary import key, name_of, word_set
 from rates.errors import RatesError, plural, some
 
-_ENDS = {"deaths": Outcome.DIED, "recoveries": Outcome.RECOVERED}
-_IDS = word_set("id patient")
-_CLASSES = word_set("classification definition def clasificacion classificacao")
+_WEIGHTS = word_set("count counts n value freq frequency cases casos casi anzahl")
+_NO_DATE = "9999-99-99"
 _WHY = "one row a patient"
-
-
-def _flags(records: Records, role: str) -> list[int]:
-    """The column that is named for this role, if it holds no counts but a yes, a no or a date."""
-    for at in (records.roles.candidates(role) or [[]])[0][:1]:
-        found = read_outcomes(records[at], records.options, role)
-        large = records[at].flags(lambda value: clean_name(value).isdigit() and int(value) > 1)
-        if not large.any() and (found == Outcome.UNREAD).mean() < 0.5:
-            return [at]
-    return []
-
-
-def flags_patients(records: Records) -> bool:
-    """Whether a table with columns of cases and deaths has just one patient in each row."""
-    roles = records.roles
-    (cases, *_), (deaths, *_) = (roles.choices(role) for role in ("cases", "deaths"))
-    ones = [value for value in records[cases.at].distinct if not is_blank(value)]
-    if cases.kind or len(ones) > 2 or not is_flag(records[cases.at]):
-        return False
-    if not is_flag(records[deaths.at]) or not _flags(records, "deaths"):
-        return False
-    all_cases = (read_outcomes(records[cases.at], records.options, "deaths") == Outcome.DIED)[
-        ~records[cases.at].flags(is_blank)
-    ].all()
-    keys = combinations(records.get([*roles.dates[:1], *roles.all_places]))
-    repeated = keys.max() + 1 < len(keys)
-    own_ids = any(len(each.distinct) > keys.max() for each in records.get(roles.having(_IDS)))
-    return (all_cases and (repeated or own_ids)) or (repeated and own_ids)
-
-
-def _outcome_columns(records: Records) -> dict[int, str | None]:
-    """The columns that give the outcome, each with the role for which it is a flag."""
-    roles, options = records.roles, records.options
-    if options.outcome_column:
-        return dict.fromkeys(roles.outcomes)
-    ended = (Outcome.DIED, Outcome.RECOVERED)
-    worded = [
-        at for at in roles.outcomes if np.isin(read_outcomes(records[at], options), ended).any()
-    ]
-    with_deaths = [at for at in worded if Outcome.DIED in read_outcomes(records[at], options)]
-    found: dict[int, str | None] = dict.fromkeys((with_deaths or worded)[:1])
-    if options.deaths_column:
-        found = {}
-    found |= {at: role for role in _ENDS for at in _flags(records, role) if at not in found}
-    if not found:  # its words are all unknown, or it is still blank
-        return dict.fromkeys(at for at in roles.outcomes if "outcome" in roles.keys[at])
-    return found
-
-
-def _outcome_dates(roles: Roles) -> dict[str, list[int]]:
-    """The columns that could date a death and a recovery, the likeliest first."""
-    if (named := roles.named("outcome_date")) is not None:
-        return dict.fromkeys(_ENDS, named)
-    return {
-        "deaths": roles.dated("deaths", "outcome"),
-        "recoveries": roles.dated("recoveries", "outcome"),
-    }
-
-
-def is_line_list(records: Records) -> bool:
-    roles = records.roles
-    counts_deaths = bool(roles.candidates("deaths")) and not _flags(records, "deaths")
-    if counts_deaths and not records.options.outcome_column:
-        return False
-    death_dates = [
-        at for at in roles.dated("deaths") if at != roles.dates[0] or roles.dated("onset")
-    ]
-    return bool(_outcome_columns(records) or death_dates or records.options.outcome_date_column)
 
 
 def _days(records: Records, columns: dict[int, Cells]) -> dict[int, Floats]:
@@ -98,8 +31,8 @@ def _days(records: Records, columns: dict[int, Cells]) -> dict[int, Floats]:
     dated, unread = {}, []
     for at, cells in columns.items():
         readable = cells.flags(lambda value: bool(readings(value)))
-        odd = ~readable & ~cells.flags(is_blank)
-        if readable.sum() > odd.sum() or (readable.any() and not name_of(cells.title).is_date):
+        odd = ~readable & ~cells.flags(lambda value: is_blank(value) or value == _NO_DATE)
+        if readable.any():
             dated[at] = readable
             if odd.any() and name_of(cells.title).is_date:
                 example = cells.where(cells.index[odd.argmax()])[:-1]
@@ -132,7 +65,7 @@ def _outcomes(
             continue
         title, first = records[at].title, clean_name(records[at].distinct[0])
         remedy = pasteable(outcome_column=title, deaths_column="WORD")
-        if not np.isin(found[-1], list(_ENDS.values())).any() and role is None and first:
+        if not np.isin(found[-1], list(ENDS.values())).any() and role is None and first:
             raise RatesError(
                 f"No outcome in {title!r} is a word that we know: {some(words, 12)}. Name the one "
                 f"for a death, as in {remedy}, and that for a recovery with --recoveries-column."
@@ -142,14 +75,14 @@ def _outcomes(
             f"one means a death, use {remedy}."
         )
         records.notes.append(Note("Unknown outcomes", text))
-    stated = np.isin(found, list(_ENDS.values())).any(axis=0)
-    for role, outcome in _ENDS.items():
+    stated = np.isin(found, list(ENDS.values())).any(axis=0)
+    for role, outcome in ENDS.items():
         own = [at for at in records.roles.dated(role) if at in days]
         if role == "deaths" and not columns:
-            own = _outcome_dates(records.roles)["deaths"][:1]
+            own = [at for at in outcome_dates(records.roles)["deaths"][:1] if at in days]
         found += [np.where(~np.isnan(days[at]) & ~stated, outcome, Outcome.OPEN) for at in own]
-    died, recovered = ((np.array(found) == outcome).any(axis=0) for outcome in _ENDS.values())
-    return np.select([died, recovered], list(_ENDS.values()), Outcome.OPEN)
+    died, recovered = ((np.array(found) == outcome).any(axis=0) for outcome in ENDS.values())
+    return np.select([died, recovered], list(ENDS.values()), Outcome.OPEN)
 
 
 def _patients(records: Records, needed: list[int]) -> Records:
@@ -164,7 +97,7 @@ def _patients(records: Records, needed: list[int]) -> Records:
     records = records.keep(~empty & ~headings)
     if not len(records[needed[0]].index):
         raise RatesError("There is a header but no row of counts.")
-    ids = records.get(records.roles.having(_IDS))
+    ids = records.get(records.roles.having(IDS))
     if records.options.repeats == "once" or (ids and len(ids[0].distinct) < len(ids[0].index)):
         same = combinations(list(records.others().values()))
         again: Bools = np.arange(len(same)) != first_rows(same)[same]
@@ -183,122 +116,98 @@ def _patients(records: Records, needed: list[int]) -> Records:
 def _weights(records: Records, size: int) -> Floats:
     """How many patients each row stands for, which is one unless a column says otherwise."""
     roles = records.roles
-    named = roles.named("cases") or [each.at for each in value_columns(records, guess=False)]
-    for cells in records.get(named[:1]):
+    named = [at for group in roles.candidates("cases")[:1] for at in group]
+    for at in [*named, *(each.at for each in roles.values)]:
+        cells, name = records[at], name_of(roles.titles[at])
         if is_flag(cells):
             return 1.0 * (read_outcomes(cells, records.options, "deaths") == Outcome.DIED)
-        is_serial = len(cells.distinct) == size > 3 and not roles.named("cases")
-        if not is_serial or name_of(cells.title).words in (("count",), ("n",), ("cases",)):
+        if name.kind == "cumulative":
+            raise RatesError(
+                f"Its rows have outcomes, but {cells.title!r} may hold running totals. Name the "
+                "values that mean cases and deaths with --cases-column and --deaths-column."
+            )
+        if name.has(_WEIGHTS) or roles.named("cases"):
             text = f"Each row stands for as many patients as {cells.title!r} says."
             records.notes.append(Note("Weights", text))
             return np.nan_to_num(parse_numbers(cells, records.options.decimal or "."))
     return np.ones(size)
 
 
-def _describe(
-    titles: list[str], main: Floats, case: Floats, death: Floats, outcome: Ints, notes: list[Note]
-) -> None:
-    """Count the patients who were dated otherwise or not at all, and give the observed delay."""
-    placed, died = ~np.isnan(case), outcome == Outcome.DIED
-    tally = [(outcome == each).sum() for each in (Outcome.DIED, Outcome.RECOVERED, Outcome.OPEN)]
-    text = "{:,} in all: {:,} died, {:,} recovered, and {:,} have no known outcome."
-    notes.append(Note("Patients", text.format(len(outcome), *tally), odd=False))
-    if moved := (placed & np.isnan(main)).sum():
-        text = f"{plural(moved, 'patient')} without {titles[0]!r} placed by another date, the"
-        notes.append(
-            Note("Other dates", f"{text} first there is of {some(map(repr, titles[1:]))}.")
-        )
-    if not placed.all():
-        text = f"{plural((~placed).sum(), 'patient')} without any date left out, of whom"
-        notes.append(Note("Left out", f"{text} {(died & ~placed).sum():,} died."))
-    undated = (died & placed & np.isnan(death)).sum()
-    if undated:
-        text = (
-            f"{undated:,} of {plural((died & placed).sum(), 'death')} have no date of their own. "
-            "They are dated by their case, and no delay is applied to them. Recent cases may yet "
-            "die, so the latest rates may be too low."
-        )
-        notes.append(Note("Deaths dated by case", text))
-    delays = (death - main)[died & ~np.isnan(death - main)]
-    if len(delays):
-        text = (
-            f"From {titles[0]!r} to death: a mean of {delays.mean():.1f} days, a median of "
-            f"{np.median(delays):g} and a standard deviation of {delays.std():.1f}, in "
-            f"{plural(len(delays), 'death')}. While cases rise, this is too short."
-        )
-        notes.append(Note("Observed delay", text, odd=False))
-    if early := (delays < 0).sum():
-        text = f"{plural(early, 'death')} dated before their case. The dates were kept."
-        notes.append(Note("Early deaths", text))
+class _Dating(NamedTuple):
+    """The columns that may date a patient's case and each outcome, the best first."""
+
+    starts: list[int]
+    ends: dict[str, list[int]]
+
+    @classmethod
+    def of(cls, roles: Roles, outcomes: dict[int, str | None]) -> "_Dating":
+        ends = outcome_dates(roles)
+        for at, role in outcomes.items():
+            if role is not None:  # a column such as "death" may hold dates among its flags
+                ends[role] = [*ends[role], at]
+        ending = cls([], ends).columns
+        starts = [*(roles.named("date") or ()), *roles.dated("onset"), *roles.find("date")]
+        starts += [*roles.dated(*PATIENT_DATES), *roles.dates]
+        return cls([at for at in dict.fromkeys(starts) if at not in ending] or ending[:1], ends)
+
+    @property
+    def columns(self) -> list[int]:
+        return list(dict.fromkeys([*self.starts, *self.ends["deaths"], *self.ends["recoveries"]]))
 
 
-def _note_classes(records: Records) -> None:
-    for cells in records.get(records.roles.having(_CLASSES)[:1]):
-        if 1 < len(values := sorted(set(map(clean_name, cells.distinct)) - {""})) < 10:
-            text = (
-                f"Every row counts as a case, whatever its {cells.title!r}: {some(values, 10)}. "
-                f"To choose, use {pasteable(where=f'{cells.title}={values[0]}')}."
-            )
-            records.notes.append(Note("Case definitions", text))
+def _events(
+    events: dict[str, tuple[str, Bools, Floats]], weights: Floats, places: Places, notes: list[Note]
+) -> Rows:
+    """One row for each event. A role has its column's title, its patients, and everyone's days."""
+    patient = np.concatenate([np.flatnonzero(who) for _, who, _ in events.values()])
+    days = np.concatenate([day[who] for _, who, day in events.values()]).astype(np.int64)
+    role_of = np.repeat(list(events), [who.sum() for _, who, _ in events.values()])
+    columns = {
+        role: Column(title, weights[patient] * (role_of == role), "daily", _WHY)
+        for role, (title, _, _) in events.items()
+    }
+    return Rows(_used(places, patient, notes), days, columns, patients=True)
 
 
 def line_list_rows(records: Records) -> Rows:
-    """One row for each case, and one more for each outcome."""
-    roles, options = records.roles, records.options
-    columns, ends = _outcome_columns(records), _outcome_dates(roles)
-    ends = {r: [*at, *(a for a, flag in columns.items() if flag == r)] for r, at in ends.items()}
-    ending = list(dict.fromkeys([*ends["deaths"], *ends["recoveries"]]))
-    starts = [*(roles.named("date") or ()), *roles.dated(*PATIENT_DATES), *roles.dates]
-    starts = [at for at in dict.fromkeys(starts) if at not in ending] or ending[:1]
-    positions = [at for at in roles.all_places if at not in columns]
-    records = _patients(records, [*starts, *ending, *columns, *positions])
-    size = len(records[starts[0]].index)
+    roles, notes = records.roles, records.notes
+    outcomes = outcome_columns(records)
+    dating = _Dating.of(roles, outcomes)
+    naming = [at for at in roles.all_places if at not in outcomes]
+    records = _patients(records, [*dating.columns, *outcomes, *naming])
 
-    main, step, dating = find_dates(records, starts)
-    starts = [dating[-1], *(at for at in starts if at not in dating and step is None)]
-    ending = ending if step is None else []
-    dated = {at: records[at] for at in (*starts, *ending)} | {starts[0]: main}
-    days = _days(records, dated) | {
-        a: np.full(size, np.nan) for r in ends.values() for a in r if step
-    }
-    if np.isnan(days[starts[0]]).all():
-        parse_dates(main, options.date_order)  # refuses, and names a cell
-    outcome = _outcomes(records, columns, days, size)
-    case = _first_known(days, [*starts, *ending], size)
-    end = {role: _first_known(days, at, size) for role, at in ends.items()}
-    titles = [
-        dated[at].title for at in dict.fromkeys([*starts, *ending]) if np.isfinite(days[at]).any()
-    ]
-    places, naming = find_places(records, positions, size)
-    records.notes.append(columns_note(repr(main.title), naming, records))
-    _describe(titles, days[starts[0]], case, end["deaths"], outcome, records.notes)
-    _note_classes(records)
+    main, step, (*_, first) = find_dates(records, dating.starts)
+    if step is None:
+        dating = dating._replace(starts=list(dict.fromkeys([first, *dating.starts])))
+    else:  # weeks or months are not mixed with days
+        dating = _Dating([first], {role: [] for role in ENDS})
+    days = _days(records, {at: records[at] for at in dating.columns} | {first: main})
+    if np.isnan(days[first]).all():
+        parse_dates(main, records.options.date_order)  # refuses, and names a cell
+    size = len(main.index)
+    case = _first_known(days, dating.columns, size)
+    end = {role: _first_known(days, columns, size) for role, columns in dating.ends.items()}
+    outcome = _outcomes(records, outcomes, days, size)
+    places, named_by = find_places(records, naming, size)
 
-    weights, placed = _weights(records, size), ~np.isnan(case)
-    events = {"cases": (placed, case)}
-    for role, meaning in _ENDS.items():
-        if role == "deaths" or (outcome == meaning).any():
-            events[role] = (
-                placed & (outcome == meaning),
-                np.where(np.isnan(end[role]), case, end[role]),
-            )
-    role_of = np.concatenate([np.full(who.sum(), n) for n, (who, _) in enumerate(events.values())])
-    patient = np.concatenate([np.flatnonzero(who) for who, _ in events.values()])
-    when = np.concatenate([day[who] for who, day in events.values()]).astype(np.int64)
+    titles = {at: roles.titles[at] for at in dating.columns if np.isfinite(days[at]).any()}
+    notes.append(columns_note(repr(main.title), named_by, records))
+    if of_outcomes := [repr(title) for at, title in titles.items() if at not in dating.starts]:
+        notes.append(Note("Outcomes' dates", f"From {some(of_outcomes)}.", odd=False))
+    note_patients(list(titles.values()), days[first], case, end["deaths"], outcome, notes)
+    note_classes(records)
 
-    source = " and ".join(records[at].title for at in columns or ends["deaths"][:1])
-    series = {
-        role: Column(source if n else main.title, weights[patient] * (role_of == n), "daily", _WHY)
-        for n, role in enumerate(events)
-    }
-    died = placed & (outcome == Outcome.DIED)
-    by_case = np.isnan(end["deaths"][died]).all() and (
-        died.any() or not roles.dated("deaths", "outcome")
-    )
-    return Rows(
-        _used(places, patient, records.notes), when, series, step or 1,
-        patients=True, by_case=bool(by_case),
-    )  # fmt: skip
+    events = {"cases": (main.title, ~np.isnan(case), case)}
+    for role, meaning in ENDS.items():
+        who = ~np.isnan(case) & (outcome == meaning)
+        if role == "deaths" or who.any():
+            source = roles.titles[[*outcomes, *outcome_dates(roles)[role], first][0]]
+            events[role] = (source, who, np.where(np.isnan(end[role]), case, end[role]))
+    rows = _events(events, _weights(records, size), places, notes)
+    died = outcome == Outcome.DIED
+    could_be_dated = not died.any() and bool(roles.dated("deaths", "outcome"))
+    rows.step, rows.by_case = step or 1, np.isnan(end["deaths"][died]).all() and not could_be_dated
+    return rows
 
 
 def _used(places: Places, patient: Ints, notes: list[Note]) -> Places:
@@ -319,7 +228,6 @@ def event_rows(records: Records, role: str) -> Rows:
     dates, step, _ = find_dates(records, starts)
     days = parse_dates(dates, records.options.date_order)
     places, naming = find_places(records, roles.all_places, len(days))
-    note = columns_note(repr(dates.title), naming, records)
-    records.notes.append(note._replace(topic=f"Columns of {role}"))
+    records.notes.append(columns_note(repr(dates.title), naming, records))
     column = Column(dates.title, np.ones(len(days)), "daily", _WHY)
     return Rows(places, days, {role: column}, step or 1, patients=True)

@@ -165,7 +165,8 @@ def _count_columns(records: Records, series: Mapping[str, list[Choice]], rows: R
 def columns_note(dates: str, naming: list[Cells], records: Records) -> Note:
     def why(role: str) -> str:
         named = getattr(records.options, f"{role}_column")
-        return f"as --{role}-column says" if named else "by name"
+        in_header = named == f"{role}s in the header"
+        return "by the layout" if in_header else f"as --{role}-column says" if named else "by name"
 
     places = " and ".join(repr(each.title) for each in naming)
     said = [f"Dates from {dates} ({why('date')})"]
