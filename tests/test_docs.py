@@ -44,7 +44,9 @@ def folder(tmp_path, monkeypatch):
 @pytest.mark.parametrize("command", dict.fromkeys(COMMANDS))
 def test_a_command_succeeds(folder, real, command):
     for name, source in SOURCES.items():
-        if source.pinned and (name in command or not re.search("example|districts|patients", command)):
+        if source.pinned and (
+            name in command or not re.search("example|districts|patients", command)
+        ):
             real(name)
     assert main(shlex.split(command, comments=True)[1:]) == 0
 

@@ -46,9 +46,13 @@ class Reports:
     def on_grid(self, values: Floats, kind: str = "daily") -> Floats:
         """New counts. A blank is no report, and the next running total holds the arrears."""
         new = values - previous(values, self.unit, 0) if kind == "cumulative" else values
-        grid = _sums(self.cell, new, self.shape[0] * self.shape[1])
-        if kind == "cumulative":
-            self._hand_over(values, grid)
+        grid = np.full(self.shape[0] * self.shape[1], np.nan)
+        if self.target is None:
+            grid[self.cell] = new
+        else:
+            grid = _sums(self.cell, new, len(grid))
+            if kind == "cumulative":
+                self._hand_over(values, grid)
         return (np.nan_to_num(grid) if self.rows.patients else grid).reshape(self.shape)
 
     def _hand_over(self, totals: Floats, grid: Floats) -> None:
@@ -69,8 +73,9 @@ def _reports(
 ) -> Reports:  # fmt: skip
     width, column = len(calendar.dates), calendar.columns(rows.days)
     shape, cell = (len(names), width), place * width + column
-    if np.bincount(cell).max() == 1:
-        order = np.argsort(cell, kind="stable")
+    row_of_cell = np.full(len(names) * width, -1)
+    row_of_cell[cell] = np.arange(len(cell))
+    if len(order := row_of_cell[row_of_cell >= 0]) == len(cell):  # no two rows share a cell
         return Reports(rows, shape, order, None, place[order], cell[order])
 
     def describe(row: int) -> tuple[str, str]:
@@ -90,11 +95,10 @@ def _population(reports: Reports, names: list[str], notes: list[Note]) -> Floats
     """Each place's latest. Strata that all give the same figure give their place's."""
     sizes = reports.rows.columns["population"].values[reports.source]
     cell = reports.cell if reports.target is None else reports.cell[reports.target]
-    known = _sums(cell, sizes, reports.shape[0] * reports.shape[1])
-    any_one = np.full(len(known), np.nan)
-    any_one[cell] = sizes
-    if (any_one[cell] == sizes)[~np.isnan(sizes)].all():
-        known = any_one
+    known = np.full(reports.shape[0] * reports.shape[1], np.nan)
+    known[cell] = sizes
+    if reports.target is not None and (known[cell] != sizes)[~np.isnan(sizes)].any():
+        known = _sums(cell, sizes, len(known))
     known = np.where(known != 0, known, np.nan).reshape(reports.shape)
     varies = np.fmax.reduce(known, axis=1) > np.fmin.reduce(known, axis=1)
     if varies.any():

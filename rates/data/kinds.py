@@ -18,6 +18,7 @@ OFTEN, SELDOM = 0.25, 0.1  # shares of the changes that are falls
 STEEP_FALL, PLUNGE = 0.15, 0.5  # shares of the value before: a correction seldom takes the first
 FEW_FALLS = 3  # fewer may all be corrections
 MANY_RISES = 10  # so many without a fall are no accident
+ENOUGH_REPORTS, ENOUGH_UNITS = 100_000, 100  # to judge a shape by
 LONG_CLIMB = 6  # reports above zero without a fall, after which new counts are unlikely
 
 
@@ -37,10 +38,10 @@ class Kind(NamedTuple):
 
 def previous(values: Floats, unit: Ints, default: float = np.nan) -> Floats:
     """The last reported value before each row. The rows are in order of unit and date."""
-    reported = np.flatnonzero(~np.isnan(values))
-    follows = np.flatnonzero(unit[reported][1:] == unit[reported][:-1])
-    before = np.full(len(values), default)
-    before[reported[follows + 1]] = values[reported[follows]]
+    before, reported = np.full(len(values), default), ~np.isnan(values)
+    values, unit = values[reported], unit[reported]
+    earlier = np.where(unit[1:] == unit[:-1], values[:-1], default)
+    before[reported] = np.concatenate([[default], earlier])[: len(values)]
     return before
 
 
@@ -60,6 +61,20 @@ def _peaks(values: Floats, unit: Ints) -> float:
 def has_receded(values: Floats, unit: Ints) -> bool:
     """Whether the series ends below half of its peak, which no running total does."""
     return bool(values[last_reports(values, unit)].sum() < _peaks(values, unit) / 2)
+
+
+def _enough(values: Floats, unit: Ints) -> tuple[Floats, Ints]:
+    """Of a very long series, some whole units, evenly spread among those that count anything."""
+    if len(values) <= 2 * ENOUGH_REPORTS:
+        return values, unit
+    starts = np.flatnonzero(np.diff(unit, prepend=-1))
+    active = np.flatnonzero(np.fmax.reduceat(values, starts) > 0)
+    chosen = np.zeros(len(starts), bool)
+    chosen[active[:: len(values) // ENOUGH_REPORTS] if len(active) > ENOUGH_UNITS else active] = (
+        True
+    )
+    rows = chosen.repeat(np.diff(starts, append=len(values))) if chosen.any() else slice(1)
+    return values[rows], unit[rows]
 
 
 def shape_of(values: Floats, unit: Ints) -> Shape:
@@ -121,13 +136,14 @@ def decide_kinds(
 ) -> dict[str, Kind]:
     """The kind of each series, which comes with its rows' units. Doubtful recoveries get none."""
     titles = {role: column.title for role, (column, _) in series.items()}
-    shapes = {role: shape_of(column.values, unit) for role, (column, unit) in series.items()}
+    judged = {role: _enough(column.values, unit) for role, (column, unit) in series.items()}
+    shapes = {role: shape_of(*judged[role]) for role in series}
     unsaid = {role: shapes[role] for role, (column, _) in series.items() if not column.kind}
     # If --counts has this other use, it is not meant for a column whose name and shape deny it.
     has_use = any(not (column.kind and column.only) for column, _ in series.values())
 
     kinds, doubts = {}, []
-    for role, (column, unit) in series.items():
+    for role, (column, _) in series.items():
         looks = {Shape.FLUCTUATES: "daily", Shape.ACCUMULATES: "cumulative"}.get(shapes[role])
         if told := options.kind_of(role):
             kinds[role] = Kind(told, f"as --{role}-counts says")
@@ -144,7 +160,7 @@ def decide_kinds(
             continue
 
         kind = kinds[role]
-        if kind.name == "cumulative" and has_receded(column.values, unit):
+        if kind.name == "cumulative" and has_receded(*judged[role]):
             looks = "daily"
         if looks not in (None, kind.name) and kind.guessed:
             doubts.append(role)

@@ -13,7 +13,7 @@ from playwright.sync_api import expect, sync_playwright
 import rates
 from rates.cli import main
 from rates.output import percent
-from tests.helpers import absent, districts, html_text, pdf_text, run_notebook
+from tests.helpers import FIELD, absent, districts, html_text, pdf_text, prose, run_notebook
 
 NAMES = (
     "<img src=x onerror=alert(1)></script>",
@@ -153,7 +153,7 @@ def test_the_explorer_works_by_keyboard_and_its_link_restores_the_view(report, p
     [
         ([9], [1], "naive fatality rate is 11.1%"),
         ([0] * 20, [0] * 20, "is undefined"),
-        ([4, 9, 2], [0, 0, 0], "starting guess"),
+        ([4, 9, 2], [0, 0, 0], "mostly prior"),
     ],
     ids=["one day", "nothing", "no deaths"],
 )
@@ -170,3 +170,14 @@ def test_one_place_with_next_to_nothing_still_gets_a_report(tmp_path, cases, dea
     assert not re.search(
         r"\b(nan|False|None)\b", pdf_text(tmp_path / "report.pdf").replace("None of the", "")
     )
+
+
+@pytest.mark.parametrize(
+    ("name", "says"),
+    [("monthly", "naive fatality rate is 1.00%"), ("linelist_flags", "no delay was applied")],
+)
+def test_months_and_line_lists_get_a_report(tmp_path, name, says):
+    (home,) = rates.render_report(
+        data=FIELD / f"{name}.csv", out=tmp_path, to="html", engine="builtin"
+    )
+    assert says in prose(home)
