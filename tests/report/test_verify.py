@@ -5,18 +5,21 @@ import pytest
 
 import rates
 from rates.cli import main
-from rates.report.check.verdicts import judge, printed_numbers, totals_sentence
+from rates.report import table as as_markdown
+from rates.report.check.findings import findings, overview
+from rates.report.check.verdicts import judge, printed_numbers
 from rates.report.project import BOOK_SOURCES
 from tests.helpers import ROOT
 
 
-def test_what_should_reproduce_does_and_the_readme_has_the_totals(real):
+def test_what_should_reproduce_does_and_the_readme_has_the_verdicts(real, monkeypatch, tmp_path):
+    monkeypatch.setenv("RATES_SCRATCH", str(tmp_path))
     for name in BOOK_SOURCES:
         real(name)
     table = rates.verify()
     assert table.verdict.tolist() == printed_numbers().expected.tolist()
     assert table.reason[table.verdict != "exact"].str.len().min() > 10
-    assert totals_sentence(table) in " ".join((ROOT / "README.md").read_text("utf-8").split())
+    assert as_markdown(overview(findings())).data in (ROOT / "README.md").read_text("utf-8")
 
 
 @pytest.mark.parametrize(
@@ -27,6 +30,9 @@ def test_what_should_reproduce_does_and_the_readme_has_the_totals(real):
         ("1.45%", 0.005, 0.016, "differs"),
         ("<0.02", 0, 0.019, "exact"),
         ("<0.02", 0, 0.021, "close"),
+        ("just below 0.02", 0, 0.019, "exact"),
+        ("just below 0.02", 0, 0.021, "close"),
+        ("just below 0.02", 0, 0.013, "differs"),
         ("NaN", 0, 0.0, "differs"),
         ("0.5", 0.05, float("nan"), "differs"),
         ("2020-05-30", 0, pd.Timestamp("2020-06-01"), "close"),

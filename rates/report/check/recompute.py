@@ -1,4 +1,7 @@
-"""Our value for each printed number, by its id. Nothing here sees what the papers print."""
+"""Our value for each printed number, and whether each conclusion holds, by id.
+
+Nothing here sees what the papers print.
+"""
 
 from collections.abc import Callable
 from typing import Any
@@ -20,10 +23,12 @@ from rates.report.memo import cached
 from rates.report.project import project_folder
 from rates.report.settings import PAPER_DATE, PAPER_LAG, PAPER_PLACES, PAPER_SPAN
 
-SOUTH_EAST_ASIA = (
-    "Brunei", "Cambodia", "Indonesia", "Laos", "Malaysia", "Myanmar", "Philippines", "Singapore",
-    "Thailand", "Timor", "Vietnam",
-)  # fmt: skip
+ASIAN_GROUPS = {  # as the 2023 paper forms them
+    1: ["Brunei", "Laos", "Timor"],
+    2: ["Cambodia", "Malaysia", "Myanmar", "Singapore", "Vietnam"],
+    3: ["Indonesia", "Philippines", "Thailand"],
+}
+SOUTH_EAST_ASIA = sorted(country for group in ASIAN_GROUPS.values() for country in group)
 Values = dict[str, Any]
 
 
@@ -39,7 +44,7 @@ def _best_points(counts: Counts) -> Values:
 
 
 def _rolling(counts: Counts, method: str) -> pd.DataFrame:
-    return estimate(counts, method, start=counts.dates[0]).set_index("date")
+    return cached(estimate)(counts, method, start=counts.dates[0]).set_index("date")
 
 
 def _snapshot(counts: Counts, lag: int) -> pd.DataFrame:
@@ -70,6 +75,7 @@ def _daily() -> Values:
         "locations": len(counts.locations),
         "case-iterations": now.cases.iterations,
         "death-iterations": now.deaths.iterations,
+        "all-positive": (unlagged.rate > 0).all(),
         "grand-rate": unlagged.deaths.sum() / unlagged.cases.sum(),
         "saudi-population": unlagged.population["Saudi Arabia"] / 1e6,
     }
@@ -98,6 +104,9 @@ def _weekly() -> Values:
     series = estimate(counts, "two-stage", start=counts.dates[0], locations=SOUTH_EAST_ASIA)
     rate = series.pivot(index="date", columns="location", values="rate")
     population = series.groupby("location").population.first()
+    first, second, third = ASIAN_GROUPS.values()
+    by_year = rate.groupby(rate.index.year)
+    peaks, high_in_2022 = by_year.max().loc[2021], by_year.quantile(0.9).loc[2022]
     return (
         _best_points(counts)
         | _cells("table", count_raw_rates(series).assign(population=population))
@@ -110,6 +119,10 @@ def _weekly() -> Values:
             "indonesia-2022": rate.Indonesia["2022"].max(),
             "thailand-spikes": rate.Thailand["2021-06":"2022-06"].max(),
             "timor-2020": rate.Timor["2020"].median(),
+            "singapore-spike": rate.Singapore["2021"].idxmax().month <= 6,
+            "group-1": (by_year.median()[first].diff().dropna() < 0).all(axis=None),
+            "group-2": (peaks[second] > peaks[first].max()).all(),
+            "group-3": high_in_2022[third].min() > high_in_2022[first + second].max(),
             "timor-2022": rate.Timor["2022"].max(),
         }
     )
@@ -125,6 +138,7 @@ def _sars() -> Values:
         return (settling_dates(table, final)["stays"] - counts.dates[0]).days + 1
 
     rolling = cached(estimate)(counts, "distributed-lag", start="2003-04-09", outlier=outlier)
+    near, naive_near = settles(rolling), settles(_rolling(counts, "naive").reset_index())
     reports = sars_reports(*download("sars-hong-kong")).groupby("date")[["cases", "deaths"]].sum()
     world = reports.deaths / reports.cases
     return _cells("term", fit.terms.set_axis(["intercept", "outlier"])) | {
@@ -132,8 +146,8 @@ def _sars() -> Values:
         "world-deaths": reports.deaths.iloc[-1],
         "world-rate": world.iloc[-1],
         "world-rate-rounded": world.iloc[-1],
-        "world-march": world["2003-03"].min(),
-        "world-may": world["2003-05-07"],
+        "world-march": world["2003-03"].median(),
+        "world-may": world["2003-05"].median(),
         "share": counts.cases.sum() / reports.cases.iloc[-1],
         "cases": counts.cases.sum(),
         "deaths": counts.deaths.sum(),
@@ -145,8 +159,9 @@ def _sars() -> Values:
         "high": fit.high,
         "serial-lags": len(fit.serial_lags),
         "outliers": len(fit.outliers),
-        "near": settles(rolling),
-        "naive-near": settles(estimate(counts, "naive", start=counts.dates[0])),
+        "near": near,
+        "naive-near": naive_near,
+        "sooner": near < naive_near,
     }
 
 
@@ -154,7 +169,10 @@ def _missouri() -> Values:
     counts = read("nyt-2021").select("Missouri").between("2020-03-07", "2021-06-02")
     naive, slope = _rolling(counts, "naive"), _rolling(counts, "slope")
     gap = (slope.rate - naive.rate).abs()["2020-04-01":]
+    early = pd.concat([slope.rate, naive.rate], axis=1)["2020-04-01" : naive.rate.idxmax()]
+    slope_moves, naive_moves = early.diff().abs().mean()
     return dict(slope.iloc[-1]) | {
+        "smoother": slope_moves < naive_moves,
         "slope": slope.rate.iloc[-1],
         "r-squared-percent": slope.r_squared.iloc[-1],
         "p-value": regression(counts).pvalues[1],
@@ -179,7 +197,21 @@ def _china() -> Values:
     )
     cases = _rolling(elsewhere, "naive").cases.diff()
     busy = cases["2020-01-25":"2020-02-14"]
+
+    def beats_resolved(counts: Counts, start: str, end: str | None = None) -> pd.Series:
+        """On each day, whether the mixture is nearer than the resolved rate to the final one."""
+        final = _rolling(counts, "naive").rate.iloc[-1]
+        mixture, resolved = (
+            (_rolling(counts, method).rate[start:end] - final).abs()
+            for method in ("poisson-mixture", "resolved")
+        )
+        return mixture < resolved
+
     return {
+        "hubei-early": beats_resolved(in_hubei, "2020-02-05", "2020-02-15").all(),
+        "rest-early": beats_resolved(elsewhere, "2020-01-25", "2020-01-31").all(),
+        "hubei-late": beats_resolved(in_hubei, "2020-03-15").mean() < 0.5,
+        "rest-late": beats_resolved(elsewhere, "2020-02-24").mean() < 0.5,
         "hubei-low": hubei.min(),
         "hubei-high": hubei.max(),
         "hubei-fold": _rolling(in_hubei, "resolved").rate["2020-02-05"]

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from rates.errors import MissingSourceError, RatesWarning
+from rates.report.memo import cached
 from rates.report.project import project_folder
 
 VERDICTS = ("exact", "close", "differs", "not checked")
@@ -34,7 +35,7 @@ def judge(printed: str, tolerance: float, value: Any) -> tuple[str, str]:
     """Our value, written like the printed one, and the verdict.
 
     It is exact within the tolerance or on the right side of a printed bound, and close within a
-    tenth of the printed value, or three days of a date.
+    tenth of the printed value, or three days of a date. "Just below" means by at most a tenth.
     """
     if re.fullmatch(r"\d{4}-\d\d-\d\d", printed):
         days = abs((value - pd.Timestamp(printed)).days)
@@ -43,6 +44,10 @@ def judge(printed: str, tolerance: float, value: Any) -> tuple[str, str]:
         return "NaN", _verdict(printed == "NaN", False)
     if printed == "NaN":
         return f"{value:.7f}", "differs"
+    if printed.startswith("just below "):
+        bound = float(printed.split()[-1])
+        exact = (1 - CLOSE) * bound <= value < bound
+        return f"{value:.4f}", _verdict(exact, 1 - 2 * CLOSE <= value / bound <= 1 + CLOSE)
     number, unit = printed.strip("<>% "), "%" if printed.endswith("%") else ""
     target, ours = float(number), float(value) * (100 if unit else 1)
     if printed[0] in "<>":
@@ -63,6 +68,20 @@ def _row(row: Any, values: Mapping[str, Any] | str) -> dict[str, Any]:
     return {"ours": ours, "verdict": verdict, "reason": reason, "failed": failed}
 
 
+def recompute_all() -> dict[str, Mapping[str, Any] | str]:
+    """Our values by group, or why a group has none."""
+    from rates.report.check.recompute import GROUPS
+
+    values: dict[str, Mapping[str, Any] | str] = {}
+    with warnings.catch_warnings(action="ignore", category=RatesWarning):
+        for group, recompute in GROUPS.items():
+            try:
+                values[group] = recompute()
+            except MissingSourceError as error:
+                values[group] = f"The source {error.source} is missing."
+    return values
+
+
 def verify() -> pd.DataFrame:
     """Recompute every number that the five papers print.
 
@@ -76,31 +95,24 @@ def verify() -> pd.DataFrame:
 
     References
     ----------
-    The book's chapter "Every printed number" gives the rule for the verdicts.
+    The book's chapter "What reproduces" gives the rule for the verdicts.
 
     Examples
     --------
     >>> verify().set_index("id").loc["lags/mean", ["printed", "ours", "verdict"]].tolist()
     ['14.0', '14.0', 'exact']
     """
-    from rates.report.check.recompute import GROUPS
-
-    table = printed_numbers()
-    values: dict[str, Mapping[str, Any] | str] = {}
-    with warnings.catch_warnings(action="ignore", category=RatesWarning):
-        for group, recompute in GROUPS.items():
-            try:
-                values[group] = recompute()
-            except MissingSourceError as error:
-                values[group] = f"The source {error.source} is missing."
+    table, values = printed_numbers(), cached(recompute_all)()
     found = pd.DataFrame(_row(row, values[row.id.partition("/")[0]]) for row in table.itertuples())
     return table.assign(**found)[_COLUMNS.split()]
 
 
 def totals_sentence(table: pd.DataFrame) -> str:
-    exact, close, differ, unchecked = (int(np.sum(table.verdict == each)) for each in VERDICTS)
+    """The tally of a result of `verify`, without the inputs and repeats."""
+    results = table.verdict[printed_numbers().kind == "result"]
+    exact, close, differ, unchecked = (int(np.sum(results == each)) for each in VERDICTS)
     rest = f", and {unchecked} were not checked, for lack of data" if unchecked else ""
     return (
-        f"Of {len(table)} printed numbers, {exact} are exact, {close} are "
+        f"Of {len(results)} printed results, {exact} are exact, {close} are "
         f"close{',' if rest else ' and'} {differ} differ{rest}."
     )
