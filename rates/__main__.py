@@ -1,3 +1,3 @@
-from rates.cli import main
+from rates.cli import run
 
-raise SystemExit(main())
+raise SystemExit(run())

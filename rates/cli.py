@@ -1,6 +1,8 @@
 """The ``rates`` command: each subcommand is one call of the Python API."""
 
+import io
 import os
+import signal
 import sys
 import warnings
 from collections.abc import Sequence
@@ -71,6 +73,15 @@ _COMMANDS = {
     "data": _data,
     "report": _report,
 }
+
+
+def run() -> int:
+    """The command itself. Being told to stop is an interrupt too, so that it tidies up."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for stream in (sys.stdout, sys.stderr):  # a Windows console or pipe may lack a name's letters
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    return main()
 
 
 def main(argv: Sequence[str] | None = None) -> int:

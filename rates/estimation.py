@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Callable, Sequence
 from importlib import import_module
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,7 @@ from rates.data.counts import WEEK, Counts, DateLike
 from rates.data.files import FileLike
 from rates.data.reading import READ_OPTIONS, read
 from rates.errors import NotEstimableError, RatesError, flag, one_of, plural, some, warn
+from rates.keywords import EstimateKeywords
 from rates.models import BORROWING, METHODS
 from rates.models.ascertainment import ascertainment, check_baseline
 from rates.models.delay import AUTO, is_auto
@@ -46,7 +47,7 @@ def estimate(
     end: DateLike | None = None,
     locations: str | Sequence[str] | None = None,
     baseline: float | None = None,
-    **options: Any,
+    **options: Unpack[EstimateKeywords],
 ) -> pd.DataFrame:
     """Case fatality rates with 95% intervals. Each uses no data after its date.
 
@@ -88,20 +89,20 @@ def estimate(
     >>> table[["cases", "deaths", "rate"]].round(5).to_dict("records")
     [{'cases': 32895.0, 'deaths': 62.0, 'rate': 0.00188}]
     """
-    options = {name: value for name, value in options.items() if value is not None}
-    reading = {name: options.pop(name) for name in READ_OPTIONS if name in options}
+    given: dict[str, Any] = {name: value for name, value in options.items() if value is not None}
+    reading = {name: given.pop(name) for name in READ_OPTIONS if name in given}
     if date is not None and (start is not None or end is not None):
         raise RatesError("Give either --date, or --start and --end.")
     if baseline is not None:
         check_baseline(baseline)
     if method is not None:
-        _check_options(method, options)
+        _check_options(method, given)
     counts = read(source, **reading)
     if method is None:
         method = _default_method(counts)
-        _check_options(method, options)
+        _check_options(method, given)
     if counts.deaths_by_case:
-        options = _without_delay(method, options)
+        given = _without_delay(method, given)
     columns = (
         np.array([counts.column(date)])
         if start is None and end is None
@@ -111,9 +112,9 @@ def estimate(
     if not rows:
         raise RatesError("The list of locations is empty. Name one, or leave it out.")
     counts = counts.between(end=counts.dates[columns[-1]])
-    if method not in BORROWING and not is_auto(options.get("delay")):
+    if method not in BORROWING and not is_auto(given.get("delay")):
         counts, rows = counts.take(rows), list(range(len(rows)))
-    result = method_function(method)(counts, columns, **options)
+    result = method_function(method)(counts, columns, **given)
     if baseline is not None:
         result.extra |= ascertainment(result, baseline)
     table = result.to_frame(counts.locations, counts.dates[columns], rows)

@@ -4,15 +4,15 @@ import datetime as dt
 import json
 import os
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
 
-from rates.atomic import checksum, replacing, write_bytes
+from rates.atomic import checksum, locked, replacing, write_bytes
 from rates.data.sources.catalogue import SOURCES, File
 from rates.errors import MissingSourceError, RatesError, one_of, warn
 
-TIMEOUT_SECONDS = 30
 _LOG = "downloads.jsonl"
 
 
@@ -36,8 +36,8 @@ def _look_for(file: File) -> tuple[Path | None, list[Path]]:
     for folder in (data_folder, cache_folder):
         path = folder() / file.folder / file.name
         if path.is_file():
-            expected = file.sha256 or last_download(path).get("sha256")
-            if expected is None or checksum(path) == expected:
+            expected = [file.sha256] if file.sha256 else [each["sha256"] for each in _log(path)]
+            if not expected or checksum(path) in expected:
                 return path, damaged
             damaged.append(path)
     return None, damaged
@@ -49,24 +49,35 @@ def local_files() -> list[Path]:
     return [folder / f.folder / f.name for folder in (data_folder(), cache_folder()) for f in files]
 
 
+def _log(path: Path) -> list[dict[str, str]]:
+    """The recorded downloads of a publisher's current file, the earliest first."""
+    records = []
+    with suppress(OSError):
+        for line in path.with_name(_LOG).read_bytes().splitlines():
+            with suppress(ValueError):
+                records.append(json.loads(line))
+    return [each for each in records if isinstance(each, dict) and "sha256" in each]
+
+
 def last_download(path: Path) -> dict[str, str]:
-    """The date, address and checksum recorded for a publisher's current file."""
-    try:
-        return json.loads(path.with_name(_LOG).read_text("utf-8").splitlines()[-1])
-    except (OSError, ValueError, IndexError):
-        return {}
+    """The date, address and checksum of the download that this file came from."""
+    records = _log(path)
+    digest = checksum(path) if records and path.is_file() else None
+    return next((each for each in reversed(records) if each["sha256"] == digest), {})
 
 
-def _record(path: Path, url: str) -> None:
-    log = path.with_name(_LOG)
+def _record(target: Path, url: str, digest: str) -> None:
+    log = target.with_name(_LOG)
     now = dt.datetime.now(dt.UTC).isoformat(timespec="seconds")
-    line = json.dumps({"downloaded": now, "url": url, "sha256": checksum(path)})
-    write_bytes(log, (log.read_bytes() if log.exists() else b"") + line.encode() + b"\n")
+    line = json.dumps({"downloaded": now, "url": url, "sha256": digest})
+    earlier = log.read_bytes().splitlines() if log.exists() else []
+    write_bytes(log, b"\n".join([*earlier, line.encode(), b""]))
 
 
-def _fetch(file: File) -> Path:
-    """Try each address. Only a whole file with the right checksum reaches the cache."""
-    import pooch
+def _fetch(file: File, previous: Path | None) -> Path:
+    """Try each address. Only a file that is known to be whole reaches the cache."""
+    from rates.data.sources.current import check_current
+    from rates.data.transfer import transfer
 
     target = cache_folder() / file.folder / file.name
     failures = []
@@ -74,20 +85,17 @@ def _fetch(file: File) -> Path:
         print(f"Downloading {file.folder}/{file.name}", file=sys.stderr)
         try:
             target.parent.mkdir(parents=True, exist_ok=True)
-            with replacing(target) as scratch:
-                get = pooch.HTTPDownloader(progressbar=sys.stderr.isatty(), timeout=TIMEOUT_SECONDS)
-                get(url, str(scratch), None)
+            with locked(target), replacing(target) as scratch:
+                transfer(url, scratch)
                 if file.sha256 and checksum(scratch) != file.sha256:
                     raise OSError("wrong checksum")
-                with scratch.open("rb") as stream:
-                    if not file.sha256 and stream.read(512).lstrip()[:1] in (b"<", b""):
-                        raise OSError("the answer is empty or a web page, not a table")
+                if not file.sha256:
+                    check_current(scratch, previous)
+                    # First the record, so that either copy is known if the run is cut off here.
+                    _record(target, url, checksum(scratch))
         except OSError as error:
-            unreachable = type(error).__name__ == "ConnectionError"
-            failures.append(f"{url} ({'no connection' if unreachable else error})")
+            failures.append(f"{url} ({error})")
         else:
-            if not file.sha256:
-                _record(target, url)
             return target
     raise OSError("; ".join(failures))
 
@@ -104,7 +112,7 @@ def _obtain(name: str, file: File, refresh: bool) -> Path:
     wanted = path is None or _is_stale(file, path) or (refresh and not file.sha256)
     if wanted and not offline():
         try:
-            path, wanted = _fetch(file), False
+            path, wanted = _fetch(file, path), False
         except OSError as error:
             cause = f"the download failed: {error}"
     if path is None:
@@ -119,6 +127,8 @@ def _obtain(name: str, file: File, refresh: bool) -> Path:
             warn(f"{copy} has the wrong checksum; a good copy was used instead.")
     if wanted and (record := last_download(path)):
         warn(f"{name} is the download of {record['downloaded'][:10]}, because {cause}.")
+    elif wanted and not offline():
+        warn(f"{name} is the copy at {path}, because {cause}.")
     return path
 
 

@@ -50,13 +50,13 @@ class Estimate:
         self, locations: Sequence[str], dates: pd.DatetimeIndex, rows: Any
     ) -> pd.DataFrame:
         """One row a location and date, for the locations in ``rows``."""
-        names = pd.array(list(locations), dtype="str")[rows]
+        names = pd.Index(list(locations))[rows]
         frame = {"location": names.repeat(len(dates)), "date": np.tile(dates, len(names))}
         first = {name: getattr(self, name) for name in ("cases", "deaths", "rate", "low", "high")}
         for name, values in (first | self.extra).items():
             column = np.broadcast_to(values, self.rate.shape)[rows].ravel()
             frame[name] = pd.array(column, dtype="Int64") if name == "cluster" else column
-        reasons = pd.array([None, *list(self._reasons)[1:]], dtype="str")
+        reasons = pd.Index([np.nan, *list(self._reasons)[1:], ""])  # the last makes it text
         frame["reason"] = reasons.take(self._reason[rows].ravel())
         return pd.DataFrame(frame, copy=False)
 

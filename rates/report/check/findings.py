@@ -20,7 +20,7 @@ def _verdict(evidence: list[str]) -> str:
 
 
 def findings() -> pd.DataFrame:
-    """analysis/findings.csv, with a verdict from the printed results and the tests that it names."""
+    """analysis/findings.csv, with verdicts from the results and the tests that it names."""
     table = pd.read_csv(project_folder() / "analysis/findings.csv", keep_default_na=False)
     results, values = verify()[printed_numbers().kind == "result"], cached(recompute_all)()
 

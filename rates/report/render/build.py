@@ -6,16 +6,17 @@ import shutil
 import sys
 import tempfile
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
 import pandas as pd
 import yaml
 
 import rates
-from rates.atomic import write_bytes
+from rates.atomic import locked, write_bytes
 from rates.data.download import cache_folder, data_folder
 from rates.data.files import FileLike, label
 from rates.errors import one_of, plural, warn
+from rates.keywords import ReportKeywords
 from rates.parallel import ONE_BLAS_THREAD
 from rates.report.own import HANDOVER, own_data
 from rates.report.project import SETTINGS, project_folder
@@ -23,7 +24,7 @@ from rates.report.render import builtin, quarto, stored
 from rates.report.render.book import PDF, Book
 from rates.report.render.notebooks import write_notebooks
 from rates.report.render.preflight import gather_sources
-from rates.report.render.publish import check_free, publish
+from rates.report.render.publish import check_free, check_whole, publish
 from rates.report.render.run import run_chapters
 from rates.report.settings import Settings, load_settings
 
@@ -37,7 +38,7 @@ def render_report(
     engine: str = "auto",
     strict: bool = False,
     data: FileLike | None = None,
-    **options: Any,
+    **options: Unpack[ReportKeywords],
 ) -> list[Path]:
     """Render the book on the five papers, or a report on your own data.
 
@@ -75,12 +76,13 @@ def render_report(
     setter = quarto if engine == "quarto" or (engine == "auto" and quarto.find()) else builtin
     setter_name = setter.describe()
     named = label(data) if isinstance(data, pd.DataFrame) else data and str(data)
-    settings = load_settings(options | {"data": named})
+    settings = load_settings({**options, "data": named})
     out, formats = Path(out).expanduser(), _FORMATS[to]
     results = [{"html": "index.html", "pdf": PDF}[each] for each in formats]
-    check_free(out, results)
+    with locked(out):
+        check_free(out, results)
 
-    with tempfile.TemporaryDirectory(prefix="rates-") as temporary:
+    with tempfile.TemporaryDirectory(prefix="rates-", ignore_cleanup_errors=True) as temporary:
         scratch = Path(temporary).resolve()
         book, missing = _stage(scratch / "book", settings), []
         if settings.data:
@@ -94,6 +96,8 @@ def render_report(
         if "html" in formats:
             write_notebooks(book, chapters, settings)
         setter.render(book, chapters, formats, book.folder / "_book")
+        pages = [setter.page(each) for each in chapters if "html" in formats]
+        check_whole(book.folder / "_book", [*results, *pages[1:]])
         publish(book.folder / "_book", out, formats)
 
     if shown := sum(computed.stored for computed in chapters.values()):

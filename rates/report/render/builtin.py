@@ -4,18 +4,21 @@ from collections.abc import Mapping
 from importlib.metadata import version
 from pathlib import Path
 
-import pypandoc
 import typst
 
 from rates.errors import RenderError
 from rates.report.render.book import PDF, Book, Chapter
 from rates.report.render.computed import Computed
-from rates.report.render.pandoc import convert
+from rates.report.render.pandoc import convert, find_pandoc
 from rates.report.render.website import write_site
 
 
 def describe() -> str:
-    return f"its built-in engine (Pandoc {pypandoc.get_pandoc_version()}, Typst {version('typst')})"
+    return f"its built-in engine (Pandoc {find_pandoc().version}, Typst {version('typst')})"
+
+
+def page(chapter: Chapter) -> str:
+    return f"{chapter.name}.html"
 
 
 def render(

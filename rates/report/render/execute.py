@@ -5,8 +5,10 @@ import re
 import subprocess
 import tempfile
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
+import psutil
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbclient import NotebookClient
@@ -21,16 +23,34 @@ COLOUR = re.compile(r"\x1b\[[\d;]*m")
 _LONGEST_SOCKET_FOLDER = 90  # the system limits a socket's path to about 100 characters
 
 
+class Kernels:
+    """The kernels of one render, so that all can be stopped when it fails or is interrupted."""
+
+    def __init__(self) -> None:
+        self.started: list[AsyncKernelManager] = []
+
+    def kill(self) -> None:
+        """Kill those that are running, and their helper processes."""
+        for kernel in self.started:
+            process = getattr(kernel.provisioner, "process", None)
+            if process is not None and process.poll() is None:
+                with suppress(psutil.Error):
+                    parent = psutil.Process(process.pid)
+                    for each in (*parent.children(recursive=True), parent):
+                        each.kill()
+
+
 def execute(
-    code: Sequence[Code], path: str, folder: Path, environment: dict[str, str]
+    code: Sequence[Code], path: str, folder: Path, environment: dict[str, str], kernels: Kernels
 ) -> list[list[NotebookNode]]:
     """The outputs of each piece of code. A missing source is raised here as it was there."""
     if not code:
         return []
     notebook = new_notebook(cells=[new_code_cell(each.source) for each in code])
-    with tempfile.TemporaryDirectory() as private:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as private:
         # With no folders to search, the kernel is this interpreter and not one of the user's.
         kernel = AsyncKernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
+        kernels.started.append(kernel)
         if os.name == "posix" and len(private) < _LONGEST_SOCKET_FOLDER:
             kernel.transport, kernel.ip = "ipc", f"{private}/k"
         client = NotebookClient(

@@ -1,12 +1,10 @@
 """Moving a finished report into the user's folder, where only our own files may be touched."""
 
 import json
-import shutil
-from contextlib import ExitStack
 from pathlib import Path
 
-from rates.atomic import checksum, replacing, write_bytes
-from rates.errors import RatesError, some, warn
+from rates.atomic import checksum, locked, replace_together, write_bytes
+from rates.errors import RatesError, RenderError, some, warn
 from rates.report.render.book import PDF
 
 MANIFEST, VERSION = ".rates-report.json", 1
@@ -43,36 +41,43 @@ def check_free(out: Path, names: list[str]) -> None:
         )
 
 
+def check_whole(built: Path, names: list[str]) -> None:
+    """An engine may claim success and yet leave a page or the PDF unwritten, or cut short."""
+
+    def is_whole(path: Path) -> bool:
+        ending = b"%%EOF" if path.suffix == ".pdf" else b"</html>"
+        return path.is_file() and ending in path.read_bytes()[-1024:]
+
+    if faulty := [name for name in names if not is_whole(built / name)]:
+        raise RenderError(
+            f"The engine did not write all of {some(faulty)}, so nothing was published. Check that "
+            "the disk has room, or try the other --engine."
+        )
+
+
 def publish(built: Path, out: Path, formats: tuple[str, ...]) -> None:
-    """All files are copied beside their places before any is put in its place."""
-    new = {
-        p.relative_to(built).as_posix(): checksum(p)
-        for p in sorted(built.rglob("*"))
-        if p.is_file()
-    }
-    check_free(out, list(new))
-    earlier = {
-        name: digest
-        for name, digest in _written(out).items()
-        if name not in new and (out / name).is_file()
-    }
-    kept = {
-        name: digest
-        for name, digest in earlier.items()
-        if ("pdf" if name == PDF else "html") not in formats
-    }
-    with ExitStack() as moves:
-        for name in new:
-            (out / name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(built / name, moves.enter_context(replacing(out / name)))
-        write_bytes(
-            out / MANIFEST, json.dumps({"version": VERSION, "files": kept | new}, indent=1).encode()
-        )
-    for name in earlier.keys() - kept.keys():
-        if checksum(out / name) == earlier[name]:  # a file that the user changed is theirs
-            (out / name).unlink()
+    """The folder ends with the whole of the new report, or else stays as it was."""
+    files = (path for path in sorted(built.rglob("*")) if path.is_file())
+    new = {path.relative_to(built).as_posix(): checksum(path) for path in files}
+    with locked(out):
+        check_free(out, list(new))
+        earlier = {
+            name: digest
+            for name, digest in _written(out).items()
+            if name not in new and (out / name).is_file()
+        }
+        kept = {
+            name: digest
+            for name, digest in earlier.items()
+            if ("pdf" if name == PDF else "html") not in formats
+        }
+        manifest = {"version": VERSION, "files": kept | new}
+        write_bytes(built / MANIFEST, json.dumps(manifest, indent=1).encode())
+        changes: dict[Path, Path | None] = {out / name: built / name for name in (*new, MANIFEST)}
+        for name in earlier.keys() - kept.keys():
+            if checksum(out / name) == earlier[name]:  # a file that the user changed is theirs
+                changes[out / name] = None
+        replace_together(changes)
     if kept:
-        warn(
-            f"The {'PDF' if PDF in kept else 'HTML'} in {out} is from an earlier run, and may not "
-            "match."
-        )
+        edition = "PDF" if PDF in kept else "HTML"
+        warn(f"The {edition} in {out} is from an earlier run, and may not match.")

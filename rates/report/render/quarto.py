@@ -44,6 +44,10 @@ def describe() -> str:
     return f"Quarto {_require()[1]}"
 
 
+def page(chapter: Chapter) -> str:
+    return chapter.path.removesuffix(".qmd") + ".html"
+
+
 def _put_in_place(book: Book, chapters: Mapping[Chapter, Computed]) -> None:
     """The staged chapters become their results, so that Quarto has nothing to run."""
     for chapter, computed in chapters.items():
