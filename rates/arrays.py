@@ -47,3 +47,12 @@ def trailing_sum(values: Floats, periods: int) -> Floats:
     """The sum of each column and the ``periods - 1`` before it."""
     total = np.cumsum(values, axis=-1)
     return total - shifted(total, periods)
+
+
+def exp_where(logs: Floats, wanted: Bools, otherwise: float) -> Floats:
+    """Overwrite ``logs`` with their exponentials. It is quicker than NumPy's ``where``."""
+    at, flat = np.flatnonzero(wanted), logs.reshape(-1)
+    values = flat.take(at)
+    flat.fill(otherwise)
+    flat[at] = np.exp(values, out=values)
+    return flat.reshape(logs.shape)

@@ -1,5 +1,6 @@
 """The ``rates`` command: each subcommand is one call of the Python API."""
 
+import gc
 import io
 import os
 import signal
@@ -12,6 +13,8 @@ import rates
 from rates.arguments import build_parser
 from rates.destinations import PlotOutput, TableOutput
 from rates.errors import RatesError, RatesWarning, RenderError, some
+
+_OBJECTS_BETWEEN_COLLECTIONS = 500_000
 
 
 def _estimate(arguments: dict[str, Any]) -> int:
@@ -81,7 +84,11 @@ def run() -> int:
     for stream in (sys.stdout, sys.stderr):  # a Windows console or pipe may lack a name's letters
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    return main()
+    # Loading the libraries makes many objects and no garbage, and at the end none needs collecting.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    status = main()
+    gc.freeze()
+    return status
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -2,13 +2,16 @@
 
 import json
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-_CHUNK_ROWS = 100_000
+from rates.parallel import cores
+
+_CHUNK_ROWS = 21_000
 _RATES = ("rate", "low", "high", "raw_rate", "std_error")
 _SHARES = ("ascertainment", "ascertainment_low", "ascertainment_high")
 _WHOLE = ("cases", "deaths", "population")
@@ -35,16 +38,19 @@ def _strings(column: pd.Series, quote: Callable[[str], str], blank: str) -> pa.A
 def _lines(
     table: pd.DataFrame, labels: list[str], end: str, quote: Callable[[str], str], blank: str
 ) -> Iterator[bytes]:
-    for start in range(0, len(table), _CHUNK_ROWS):
+    def block(start: int) -> bytes:
         chunk, parts = table.iloc[start : start + _CHUNK_ROWS], []
         for label, name in zip(labels, table.columns, strict=True):
             parts += [label, _strings(chunk[name], quote, blank)]
         lines = pc.binary_join_element_wise(*parts, end, "")
-        yield (
-            pc.binary_join(pa.ListArray.from_arrays([0, len(lines)], lines), "")[0]
-            .as_buffer()
-            .to_pybytes()
-        )
+        whole = pc.binary_join(pa.ListArray.from_arrays([0, len(lines)], lines), "")
+        return whole[0].as_buffer().to_pybytes()
+
+    # Only a few blocks are made at a time, so that a long table's text is never all in memory.
+    starts, workers = range(0, len(table), _CHUNK_ROWS), cores()
+    with ThreadPoolExecutor(workers) as pool:
+        for at in range(0, len(starts), workers):
+            yield from pool.map(block, starts[at : at + workers])
 
 
 def as_csv(table: pd.DataFrame) -> Iterator[bytes]:

@@ -10,11 +10,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import gammaln, xlogy
 
-from rates.arrays import Bools, Floats, Ints
+from rates.arrays import Bools, Floats, Ints, exp_where
 
 MAX_ITERATIONS = 500
 TOLERANCE = 0.001
 _CACHE_CELLS = 100_000
+# On the log scale. Most of the time goes to exp, and most terms are lost to rounding in any sum.
+_NEGLIGIBLE, _UNDERFLOW = 50, -700
+_SMALLEST = np.exp(_UNDERFLOW)
 
 
 class Mixtures(NamedTuple):
@@ -34,11 +37,12 @@ def stacked(counts: Floats, exposure: Floats, *more: Floats) -> Floats:
 
 
 def joint(
-    points: Floats, masses: Floats, features: Floats
+    points: Floats, masses: Floats, features: Floats, negligible: float = np.inf
 ) -> Iterator[tuple[slice, Floats, Floats]]:
     """For a few periods at a time: mass times likelihood (period, point, place), and its log scale.
 
     Each place's largest term is scaled to 1. Terms that do not depend on the point are left out.
+    A term is all but zero if its log is ``negligible`` below its point's largest.
     """
     logs = np.log(masses, out=np.full(masses.shape, -1e300), where=masses > 0)
     terms = np.stack([np.maximum(points, -1e200), -np.exp(points), logs], axis=2)
@@ -48,8 +52,8 @@ def joint(
         table = terms[part] @ features[part, :3]
         scale = table.max(axis=1, keepdims=True)
         table -= scale
-        table.clip(-700, 0, out=table)  # exp is five times slower where it underflows
-        yield part, np.exp(table, out=table), scale[:, 0]
+        least = np.maximum(table.max(axis=2, keepdims=True) - negligible, _UNDERFLOW)
+        yield part, exp_where(table, table > least, _SMALLEST), scale[:, 0]
 
 
 def constant_terms(counts: Floats, exposure: Floats) -> Floats:
@@ -59,7 +63,7 @@ def constant_terms(counts: Floats, exposure: Floats) -> Floats:
 def _e_step(points: Floats, masses: Floats, features: Floats) -> tuple[Floats, Floats]:
     """The features summed with each point's responsibilities, and the log-likelihood's kernel."""
     sums, kernel = np.empty((*points.shape, features.shape[1])), np.empty(len(points))
-    for part, table, scale in joint(points, masses, features):
+    for part, table, scale in joint(points, masses, features, _NEGLIGIBLE):
         total = np.ones(points.shape[1]) @ table
         kernel[part] = (np.log(total) + scale).sum(axis=1)
         sums[part] = table @ (features[part] / total[:, None]).transpose(0, 2, 1)

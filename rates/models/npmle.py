@@ -16,11 +16,12 @@ from scipy.linalg.lapack import dposv
 from scipy.optimize import nnls
 from scipy.special import xlogy
 
-from rates.arrays import Floats
+from rates.arrays import Floats, exp_where
 from rates.models.em import Mixtures, constant_terms
 
 TOLERANCE = 1e-6
 MAX_ITERATIONS = 200
+_LOG_FLOOR = -200  # of a likelihood, so that no place's density is ever zero
 POLISH_BELOW = 30  # the gradient at which the support is near enough for Newton's method
 
 
@@ -62,7 +63,7 @@ class _Problem:
         terms = np.empty((len(rates), 3))
         terms[:, 0], terms[:, 1], terms[:, 2] = np.log(np.maximum(rates, 1e-300)), -rates, -1
         table = terms @ self.data
-        return np.exp(table.clip(-200, 1, out=table), out=table)
+        return exp_where(table, table > _LOG_FLOOR, np.exp(_LOG_FLOOR))
 
     def maxima(self, density: Floats, steps: int) -> tuple[Floats, Floats]:
         """The local maxima of d, with zero, and the likelihoods there."""

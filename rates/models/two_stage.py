@@ -16,7 +16,7 @@ from rates.models.result import Estimate
 from rates.parallel import in_process, parallel_map
 
 CASE_SPREAD, DEATH_SPREAD = 0.4, 0.5
-_BLOCK_CELLS = {"paper": 21_000, "exact": 4_000}
+_BLOCK_CELLS = {"paper": 41_000, "exact": 4_000}
 _WORTH_PROCESSES = {"paper": 300_000, "exact": 15_000}  # cells that repay starting them
 _NO_CASES, _NO_DEATHS = "The period has no cases anywhere.", "The period has no deaths anywhere."
 _COLUMNS = (
