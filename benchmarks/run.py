@@ -1,8 +1,9 @@
-"""Time rates beside R's npmlreg, at the size of the US counties, and on the whole book.
+"""Time rates beside R's npmlreg, at the size of the US counties, on line lists and on the book.
 
-Usage: python benchmarks/run.py [sweep] [scale] [book]. The default is all three.
+Usage: python benchmarks/run.py [sweep] [scale] [reading] [book]. The default is all of them.
 """
 
+import compileall
 import os
 import platform
 import shutil
@@ -11,36 +12,56 @@ import sys
 import tempfile
 import time
 import warnings
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import psutil
 
 import rates
 from rates.evaluation.worlds import simulate_world
 from rates.parallel import cores
 
 YEAR = {"start": "2021-01-01", "end": "2021-12-31"}
-# A child's peak memory starts from its parent's, so a small process stands in between.
-MEASURE = """import resource, subprocess, sys
-subprocess.run(sys.argv[1:], check=True, capture_output=True)
-print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"""
+SAMPLE_SECONDS = 0.02  # between two readings of the memory
 
 
-def seconds(work, repeats: int = 3) -> float:
+def seconds(work, repeats: int = 5) -> float:
     """The median of several runs."""
     times = []
     for _ in range(repeats):
-        start = time.perf_counter()
+        began = time.perf_counter()
         work()
-        times.append(time.perf_counter() - start)
+        times.append(time.perf_counter() - began)
     return float(np.median(times))
 
 
-def command(*arguments: object) -> float:
-    """Run rates in a new process, and give its peak memory in GB."""
-    line = [sys.executable, "-c", MEASURE, sys.executable, "-m", "rates", *map(str, arguments)]
-    return int(subprocess.check_output(line)) * (1 if sys.platform == "darwin" else 1024) / 1e9
+def start(*arguments: object) -> psutil.Popen:
+    line = [sys.executable, "-m", "rates", *map(str, arguments)]
+    return psutil.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+
+
+def finish(process: psutil.Popen) -> None:
+    process.communicate()
+    if process.returncode:
+        sys.exit(f"This command failed: {' '.join(process.args)}")
+
+
+def command(*arguments: object) -> None:
+    finish(start(*arguments))
+
+
+def time_and_memory(*arguments: object) -> str:
+    """Of one run. The memory is the peak of the command and all its helper processes together."""
+    began, process, peak = time.perf_counter(), start(*arguments), 0
+    while process.poll() is None:
+        with suppress(psutil.Error):  # a process may end between two readings
+            family = [process, *process.children(recursive=True)]
+            peak = max(peak, sum(each.memory_info().rss for each in family))
+        time.sleep(SAMPLE_SECONDS)
+    finish(process)
+    return f"{time.perf_counter() - began:.1f} s, {peak / 1e9:.2f} GB"
 
 
 def npmlreg(counts: rates.Counts, folder: Path) -> float | None:
@@ -110,20 +131,33 @@ def scale(counts: rates.Counts, folder: Path, _: float | None) -> None:
     for places in (320, 3200):
         counties(counts, places).to_csv(path := folder / "counties.csv", index=False)
         for method in ("two-stage", "realtime"):
-            start = time.perf_counter()
-            peak = command(
-                "estimate",
-                path,
-                "--method",
-                method,
-                "--start=2020-01-22",
-                "--output",
-                folder / "out.csv",
-            )
-            print(
-                f"{places:,} places by 1,100 days, {method}: {time.perf_counter() - start:.1f} s, "
-                f"{peak:.2f} GB"
-            )
+            flags = ["--method", method, "--start=2020-01-22", "--output", folder / "out.csv"]
+            measured = time_and_memory("estimate", path, *flags)
+            print(f"{places:,} places by 1,100 days, {method}: {measured}")
+
+
+def line_list(patients: int) -> pd.DataFrame:
+    """A year of an outbreak in 50 districts. One outcome in ten is not yet known."""
+    rng = np.random.default_rng(0)
+    onset = np.datetime64("2021-01-01") + rng.integers(0, 365, patients)
+    outcome = rng.choice(["died", "recovered", ""], patients, p=[0.05, 0.85, 0.1])
+    ended = pd.Series(onset + rng.poisson(12, patients))
+    return pd.DataFrame(
+        {
+            "id": np.arange(patients),
+            "district": [f"District {n}" for n in rng.integers(0, 50, patients)],
+            "age": rng.integers(0, 95, patients),
+            "onset_date": onset,
+            "outcome": outcome,
+            "outcome_date": ended.where(outcome != ""),
+        }
+    )
+
+
+def reading(_: rates.Counts, folder: Path, __: float | None) -> None:
+    for patients in (100_000, 1_000_000):
+        line_list(patients).to_csv(path := folder / "patients.csv", index=False)
+        print(f"A line list of {patients:,} patients: {time_and_memory('summary', path)}")
 
 
 def book(_: rates.Counts, folder: Path, peer: float | None) -> None:
@@ -132,7 +166,7 @@ def book(_: rates.Counts, folder: Path, peer: float | None) -> None:
 
 
 def main() -> None:
-    parts = {"sweep": sweep, "scale": scale, "book": book}
+    parts = {"sweep": sweep, "scale": scale, "reading": reading, "book": book}
     chosen = sys.argv[1:] or list(parts)
     if set(chosen) - set(parts):
         sys.exit(__doc__)
@@ -141,9 +175,10 @@ def main() -> None:
         f"{platform.platform()}, {cores()} of {os.cpu_count()} cores, Python "
         f"{platform.python_version()}"
     )
+    compileall.compile_dir(Path(rates.__file__).parent, quiet=1)  # as pip does when it installs
     counts = rates.read("jhu-2022")
     with tempfile.TemporaryDirectory() as folder:
-        peer = None if chosen == ["scale"] else npmlreg(counts, Path(folder))
+        peer = npmlreg(counts, Path(folder)) if "sweep" in chosen else None
         for name in chosen:
             parts[name](counts, Path(folder), peer)
 

@@ -44,6 +44,15 @@ def shared():
 
 
 @pytest.fixture
+def shared_fits(tmp_path_factory, monkeypatch):
+    """Slow results on the real data are computed once, for all tests and all their processes."""
+    own = tmp_path_factory.getbasetemp()
+    folder = (own.parent if "PYTEST_XDIST_WORKER" in os.environ else own) / "fits"
+    monkeypatch.setenv("RATES_SCRATCH", str(folder))
+    return folder
+
+
+@pytest.fixture
 def no_data(monkeypatch, tmp_path):
     monkeypatch.setenv("RATES_DATA", str(tmp_path / "data"))
     monkeypatch.setenv("RATES_CACHE", str(tmp_path / "cache"))

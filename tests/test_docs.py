@@ -6,6 +6,7 @@ import inspect
 import pkgutil
 import re
 import shlex
+import shutil
 
 import pytest
 
@@ -26,7 +27,7 @@ COMMANDS = [
 
 
 @pytest.fixture
-def folder(tmp_path, monkeypatch):
+def folder(tmp_path, monkeypatch, shared_fits):
     """The files that the examples name. Typesetting is tested in report/, and left out here."""
     table = districts().changed(locations=("North", "South", "East", "West", "Centre")).to_frame()
     table.drop(columns="population").to_csv(tmp_path / "districts.csv", index=False)
@@ -39,16 +40,22 @@ def folder(tmp_path, monkeypatch):
     monkeypatch.setattr("rates.report.render.build.run_chapters", lambda *_: {})
     monkeypatch.setattr("rates.report.render.build.write_notebooks", lambda *_: None)
     monkeypatch.setattr("rates.report.render.builtin.render", lambda *given: given[-1].mkdir())
+    monkeypatch.setattr("rates.report.render.build.check_whole", lambda *_: None)
 
 
 @pytest.mark.parametrize("command", dict.fromkeys(COMMANDS))
-def test_a_command_succeeds(folder, real, command):
+def test_a_command_succeeds(folder, real, capsys, command):
     for name, source in SOURCES.items():
         if source.pinned and (
             name in command or not re.search("example|districts|patients", command)
         ):
             real(name)
+    if "ebola.csv" in command:
+        real("ebola-guinea")
+        shutil.copy(rates.download("ebola-guinea")[0], "ebola.csv")
     assert main(shlex.split(command, comments=True)[1:]) == 0
+    if shown := re.search(rf"{re.escape(command)}\n```\n\n```text\n(.*?)```", TEXT, re.S):
+        assert capsys.readouterr().out == shown[1]
 
 
 def test_the_python_examples_give_what_they_show(folder):

@@ -1,9 +1,9 @@
 """One file from one address, with patience for a busy server and none for an absent network."""
 
 import sys
-import time
 from itertools import count
 from pathlib import Path
+from time import monotonic, sleep
 from urllib.parse import urlsplit
 
 import pooch
@@ -36,7 +36,7 @@ def _wait(error: requests.RequestException, attempt: int) -> float | None:
 def transfer(url: str, target: Path) -> None:
     """Any failure is an OSError that names its cause."""
     host = urlsplit(url).netloc
-    if time.monotonic() < _timed_out.get(host, 0):
+    if monotonic() < _timed_out.get(host, 0):
         raise OSError("no connection")
     get = pooch.HTTPDownloader(
         progressbar=sys.stderr.isatty(), timeout=(CONNECT_SECONDS, READ_SECONDS)
@@ -47,11 +47,11 @@ def transfer(url: str, target: Path) -> None:
             return
         except requests.RequestException as error:
             if isinstance(error, requests.ConnectTimeout):
-                _timed_out[host] = time.monotonic() + REMEMBER_SECONDS
+                _timed_out[host] = monotonic() + REMEMBER_SECONDS
             if isinstance(error, requests.exceptions.SSLError):
                 raise
             if error.args and isinstance(error.args[0], MaxRetryError):  # it never connected
                 raise OSError("no connection") from None
             if attempt == RETRIES or (seconds := _wait(error, attempt)) is None:
                 raise
-            time.sleep(seconds)
+            sleep(seconds)

@@ -1,38 +1,67 @@
 import hashlib
 import json
+import socket
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
 import rates
 from rates.cli import main
+from rates.data import transfer
 from rates.data.sources.catalogue import SOURCES, File, Source
 from rates.errors import MissingSourceError
+from tests.helpers import contents
 
-BODY = b"date,new_cases,new_deaths\n2021-01-01,5,1\n2021-01-02,7,0\n"
+HEADER = b"date,new_cases,new_deaths\n"
+ROWS = [b"2021-01-%02d,5,1\n" % day for day in range(1, 21)]
+BODY = HEADER + b"".join(ROWS)
 SHA = hashlib.sha256(BODY).hexdigest()
+BODIES = {
+    "good": BODY,
+    "cut": BODY,
+    "wrong": BODY + b"x",
+    "page": b"<html>",
+    "message": b'{"error": "Too many requests"}',
+    "mid-row": BODY[:-3],
+    "half": HEADER + b"".join(ROWS[:10]),
+    "longer": BODY + b"2021-01-21,5,1\n",
+}
 
 
 class Handler(BaseHTTPRequestHandler):
+    """The path lists the answers to successive requests, as in /drop,503,429:7,good."""
+
     def do_GET(self):
+        answers = self.path[1:].split(",")
+        answer = answers[min(self.server.seen.count(self.path), len(answers) - 1)]
         self.server.seen.append(self.path)
-        body = {"/good": BODY, "/cut": BODY, "/wrong": BODY + b"x", "/page": b"<html>"}.get(
-            self.path
-        )
-        if body is None:
-            return self.send_error(404)
-        self.send_response(200)
+        if answer == "drop":
+            return
+        status, _, retry_after = answer.partition(":")
+        body = BODIES.get(answer, b"")
+        self.send_response(200 if body else int(status))
+        if retry_after:
+            self.send_header("Retry-After", retry_after)
         self.send_header("Content-Length", str(len(body)))
         self.end_headers()
-        self.wfile.write(body[:20] if self.path == "/cut" else body)
+        self.wfile.write(body[:20] if answer == "cut" else body)
 
     def log_message(self, *_):
         pass
 
 
 @pytest.fixture
-def serve(no_data, monkeypatch):
+def waits(monkeypatch):
+    """The seconds that a download would have waited, each time."""
+    seconds = []
+    monkeypatch.setattr(transfer, "sleep", seconds.append)
+    return seconds
+
+
+@pytest.fixture
+def serve(no_data, waits, monkeypatch):
     """Defines the source "trial", with these paths on a loopback server as its addresses."""
     server = HTTPServer(("127.0.0.1", 0), Handler)
     server.seen = []
@@ -40,8 +69,8 @@ def serve(no_data, monkeypatch):
     monkeypatch.setenv("RATES_OFFLINE", "0")
     monkeypatch.setenv("no_proxy", "127.0.0.1")
 
-    def define(*paths, sha=SHA):
-        urls = tuple(f"http://127.0.0.1:{server.server_port}/{path}" for path in paths)
+    def define(*paths, sha=SHA, port=server.server_port):
+        urls = tuple(f"http://127.0.0.1:{port}/{path}" for path in paths)
         monkeypatch.setitem(SOURCES, "trial", Source("", "", (File("trial", "a.csv", sha, urls),)))
         return server.seen
 
@@ -54,7 +83,7 @@ def state():
     return rates.list_sources().set_index("source").loc["trial"]
 
 
-@pytest.mark.parametrize("bad", ["absent", "wrong", "cut"])
+@pytest.mark.parametrize("bad", ["404", "wrong"])
 def test_a_bad_address_is_followed_by_the_mirror_and_then_the_cache_serves(serve, bad):
     seen = serve(bad, "good")
     assert [rates.download("trial")[0].read_bytes() for _ in range(2)] == [BODY, BODY]
@@ -65,7 +94,8 @@ def test_a_bad_address_is_followed_by_the_mirror_and_then_the_cache_serves(serve
     ("path", "sha", "cause"),
     [
         ("wrong", SHA, "wrong checksum"),
-        ("absent", SHA, "404"),
+        ("404", SHA, "404"),
+        ("503", SHA, "503"),
         ("cut", SHA, "IncompleteRead"),
         ("cut", None, "IncompleteRead"),
         ("page", None, "web page"),
@@ -76,6 +106,93 @@ def test_a_failed_download_names_the_cause_and_leaves_no_file(serve, tmp_path, p
     with pytest.raises(MissingSourceError, match=cause):
         rates.download("trial")
     assert not [each for each in tmp_path.rglob("*") if each.is_file()]
+
+
+@pytest.mark.parametrize(
+    ("answers", "waited"),
+    [
+        ("drop,good", [1]),
+        ("cut,429,503,good", [1, 2, 4]),
+        ("429:7,good", [7]),
+        ("503:86400,good", [30]),
+        ("503:soon,good", [1]),
+    ],
+)
+def test_a_passing_failure_is_retried(serve, waits, answers, waited):
+    serve(answers)
+    assert rates.download("trial")[0].read_bytes() == BODY
+    assert waits == waited
+
+
+def test_the_retries_end_and_the_mirror_is_tried(serve):
+    seen = serve("drop", "good")
+    assert rates.download("trial")[0].read_bytes() == BODY
+    assert seen == ["/drop"] * 4 + ["/good"]
+
+
+def test_without_a_connection_it_fails_at_once(serve, waits):
+    with socket.socket() as ours:  # the port is ours, and nothing listens on it
+        ours.bind(("127.0.0.1", 0))
+        serve("good", port=ours.getsockname()[1])
+        with pytest.raises(MissingSourceError, match="no connection"):
+            rates.download("trial")
+    assert waits == []
+
+
+@pytest.mark.parametrize(
+    ("answer", "cause"),
+    [
+        ("page", "web page"),
+        ("message", "not a table of counts"),
+        ("mid-row", "cut short"),
+        ("half", "10 days, where the last had 20"),
+        ("503", "503"),
+    ],
+)
+def test_a_bad_current_file_does_not_replace_the_last(serve, tmp_path, answer, cause):
+    serve(f"good,{answer}", sha=None)
+    rates.download("trial")
+    before = contents(tmp_path)
+    with pytest.warns(rates.RatesWarning, match=cause):
+        assert rates.download("trial", refresh=True)[0].read_bytes() == BODY
+    assert contents(tmp_path) == before
+
+
+def test_a_longer_current_file_replaces_the_last(serve):
+    serve("good,longer", sha=None)
+    found = [rates.download("trial", refresh=True)[0].read_bytes() for _ in range(2)]
+    assert found == [BODY, BODIES["longer"]]
+
+
+@pytest.mark.parametrize("fault", [OSError(28, "No space left on device"), KeyboardInterrupt()])
+@pytest.mark.parametrize(
+    "step", ["rates.data.transfer.transfer", "rates.data.download.write_bytes"]
+)
+def test_a_full_disk_or_an_interrupt_leaves_the_cache_as_it_was(
+    serve, tmp_path, monkeypatch, step, fault
+):
+    serve("good,longer", sha=None)
+    rates.download("trial")
+    before = contents(tmp_path)
+
+    def fail(*given):
+        if step.endswith("transfer"):
+            given[1].write_bytes(BODY[:40])
+        raise fault
+
+    monkeypatch.setattr(step, fail)
+    assert main(["data", "trial"]) == (130 if isinstance(fault, KeyboardInterrupt) else 0)
+    assert contents(tmp_path) == before
+
+
+def test_several_runs_at_once_leave_one_whole_file_and_every_record(serve, tmp_path):
+    serve("good,longer,good,longer", sha=None)
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(lambda _: rates.download("trial", refresh=True), range(4)))
+    found = {path.name: content for path, content in contents(tmp_path).items()}
+    assert found.keys() == {"a.csv", "downloads.jsonl"}
+    assert found["a.csv"] == BODIES["longer"] and len(found["downloads.jsonl"].splitlines()) == 4
+    assert state().state == "present"
 
 
 def test_a_download_shows_progress_on_a_terminal(serve, capsys, monkeypatch):
@@ -117,6 +234,6 @@ def test_an_old_current_file_serves_with_a_warning_when_its_server_fails(serve, 
     rates.download("trial")
     record = {"downloaded": "2024-01-02T00:00:00+00:00", "sha256": SHA}
     (tmp_path / "cache/trial/downloads.jsonl").write_text(json.dumps(record))
-    serve("absent", sha=None)
+    serve("404", sha=None)
     with pytest.warns(rates.RatesWarning, match="download of 2024-01-02"):
         assert rates.download("trial")[0].read_bytes() == BODY

@@ -31,10 +31,12 @@ def notebooks(tmp_path_factory):
 
 
 @pytest.mark.parametrize("name", NAMES)
-def test_a_notebook_shows_the_tables_and_figures_of_its_chapter(real, notebooks, tmp_path, name):
+def test_a_notebook_shows_the_tables_and_figures_of_its_chapter(
+    real, shared_fits, notebooks, tmp_path, name
+):
     for source in BOOK_SOURCES:
         real(source)
-    shown = run_notebook(notebooks / f"{name}.ipynb", tmp_path, RATES_SCRATCH=str(notebooks))
+    shown = run_notebook(notebooks / f"{name}.ipynb", tmp_path)
     chapter = (RESULTS / f"{name}.md").read_text("utf-8")
 
     def rows(markdown):

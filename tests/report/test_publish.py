@@ -1,4 +1,7 @@
 import json
+import signal
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 
@@ -71,3 +74,48 @@ def test_a_failed_copy_changes_nothing(put, tmp_path, monkeypatch):
     with pytest.raises(OSError, match="disk full"):
         put({"a.html": "2", "b.html": "2"})
     assert contents(tmp_path / "out") == before
+
+
+def test_a_file_that_cannot_be_replaced_undoes_the_others(put, tmp_path, monkeypatch):
+    """Windows refuses to move a PDF that is open in a viewer."""
+    put({"a.html": "1", "report.pdf": "1"})
+    before, replace = contents(tmp_path / "out"), Path.replace
+
+    def refuse(path, target):
+        if path.name == "report.pdf":
+            raise PermissionError
+        return replace(path, target)
+
+    monkeypatch.setattr(Path, "replace", refuse)
+    with pytest.raises(OSError, match=r"report\.pdf cannot be replaced\. If it is open"):
+        put({"a.html": "2", "new.html": "2", "report.pdf": "2"})
+    assert contents(tmp_path / "out") == before
+
+
+def test_an_interrupt_among_the_last_steps_waits_for_the_whole_report(put, tmp_path, monkeypatch):
+    put({"a.html": "1", "b.html": "1"})
+    replace = Path.replace
+
+    def interrupt(path, target):
+        if path.name == "b.html":
+            signal.raise_signal(signal.SIGINT)
+        return replace(path, target)
+
+    monkeypatch.setattr(Path, "replace", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        put({"a.html": "2", "b.html": "2"})
+    found = {path.name: text for path, text in contents(tmp_path / "out").items()}
+    assert found.pop(MANIFEST) and found == {"a.html": b"2", "b.html": b"2"}
+
+
+def test_several_runs_at_once_leave_the_whole_of_one(tmp_path):
+    out, runs = tmp_path / "out", [tmp_path / str(number) for number in range(6)]
+    for built in runs:
+        built.mkdir()
+        for name in (*range(30), f"only-{built.name}"):
+            (built / f"{name}.html").write_text(built.name)
+    with ThreadPoolExecutor(len(runs)) as pool:
+        list(pool.map(lambda built: publish(built, out, ("html",)), runs))
+    found = {path.name: text for path, text in contents(out).items()}
+    assert json.loads(found.pop(MANIFEST))["files"].keys() == found.keys()
+    assert len(found) == 31 and len(set(found.values())) == 1

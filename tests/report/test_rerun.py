@@ -5,18 +5,35 @@ import pytest
 
 import rates
 from rates.cli import main
+from rates.errors import MissingSourceError
 from rates.report.project import BOOK_SOURCES
+from rates.report.render import run
 from rates.report.settings import load_settings
 from tests.helpers import contents, html_text, prose, use_chapters
 
 
-def test_a_rerun_follows_its_settings_and_compares_nothing(real, project):
+@pytest.fixture
+def quick_book(project, shared_fits, monkeypatch):
+    """Chapters that read no settings stand in as stored, since test_notebooks.py runs those."""
+    execute, stored_chapter = run.execute, MissingSourceError("")
+
+    def execute_if_needed(code, path, folder, environment, kernels):
+        if code and not any("load_settings" in each.source for each in code):
+            raise stored_chapter
+        return execute(
+            code, path, folder, environment | {"RATES_SCRATCH": str(shared_fits)}, kernels
+        )
+
+    monkeypatch.setattr(run, "execute", execute_if_needed)
+
+
+def test_a_rerun_follows_its_settings_and_compares_nothing(real, project, quick_book):
     for name in BOOK_SOURCES:
         real(name)
     before = contents(project / "figures") | contents(project / "analysis")
     settings = {"date": "2021-11-16", "lag": 7}
     span = {"locations": ["Kenya", "MLT"], "start": "2021-06-01", "end": "2022-05-31"}
-    rates.render_report(to="html", engine="builtin", strict=True, **settings, **span)
+    rates.render_report(to="html", engine="builtin", **settings, **span)
     pages = {path.stem: prose(path) for path in (project / "_book").glob("*.html")}
     assert "16 November 2021, against the cases of 9 November 2021" in pages["snapshot"]
     assert "Malta from 1 June 2021 to 31 May 2022" in pages["case-studies"]
@@ -24,7 +41,7 @@ def test_a_rerun_follows_its_settings_and_compares_nothing(real, project):
         "June 2022|San Marino", pages["index"] + pages["snapshot"] + pages["case-studies"]
     )
     assert not re.search(
-        r"Against the paper|printed numbers,|\bFalse\b|\bnan\b", " ".join(pages.values())
+        r"Against the paper|printed results,|\bFalse\b|\bnan\b", " ".join(pages.values())
     )
     expected = rates.estimate(real("jhu-2022"), "two-stage", **settings).rate.to_numpy()
     assert pd.read_csv("_book/generated/snapshot-lagged.csv").rate.to_numpy() == pytest.approx(

@@ -12,8 +12,7 @@ from rates.report.project import BOOK_SOURCES
 from tests.helpers import ROOT
 
 
-def test_what_should_reproduce_does_and_the_readme_has_the_verdicts(real, monkeypatch, tmp_path):
-    monkeypatch.setenv("RATES_SCRATCH", str(tmp_path))
+def test_what_should_reproduce_does_and_the_readme_has_the_verdicts(real, shared_fits):
     for name in BOOK_SOURCES:
         real(name)
     table = rates.verify()

@@ -2,7 +2,6 @@
 
 import os
 import pickle
-import shutil
 import sys
 import tempfile
 from pathlib import Path
@@ -116,8 +115,10 @@ def _stage(folder: Path, settings: Settings) -> Book:
     source = project_folder()
     profile = "data" if settings.data else "papers"
     book = Book.load(source, profile)
-    shutil.copytree(source / "analysis", folder / "analysis", copy_function=shutil.copyfile)
-    for name in ("_quarto.yml", f"_quarto-{profile}.yml", *(each.path for each in book.chapters)):
+    names = ["_quarto.yml", f"_quarto-{profile}.yml", *(each.path for each in book.chapters)]
+    for parent, _, files in os.walk(source / "analysis", followlinks=True):
+        names += [os.path.relpath(Path(parent, name), source) for name in files]
+    for name in names:
         write_bytes(folder / name, (source / name).read_bytes())
     chosen = {key: value for key, value in settings.chosen().items() if key not in settings.reading}
     (folder / SETTINGS).write_text(yaml.safe_dump(chosen), "utf-8")

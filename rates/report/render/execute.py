@@ -1,5 +1,6 @@
 """A chapter's code, run in a Jupyter kernel of its own."""
 
+import atexit
 import os
 import re
 import subprocess
@@ -70,4 +71,7 @@ def execute(
             raise RenderError(f"The chapter {path} failed at line {line}. {trace}") from None
         except RuntimeError as error:
             raise RenderError(f"The chapter {path} failed: {error}.") from None
+        finally:
+            # If a kernel is killed as it starts, nbclient leaves a hook that would fail at exit.
+            atexit.unregister(client._cleanup_kernel)
     return [cell.outputs for cell in client.nb.cells]
