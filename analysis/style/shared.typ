@@ -1,4 +1,4 @@
-// For both engines. Long tables run over pages, and wide ones get smaller type.
+// For both engines. Only long tables run over pages, and wide ones get smaller type.
 #show figure.where(kind: "quarto-float-tbl"): set block(breakable: true)
 #show figure.caption: set block(sticky: true)
 #set table(
@@ -11,7 +11,7 @@
 #show table: it => {
   set text(size: if it.columns.len() > 7 { 7.8pt } else { 9pt }, hyphenate: false)
   set par(justify: false, first-line-indent: 0pt, leading: 0.45em)
-  it
+  block(breakable: it.children.len() > 14 * it.columns.len(), it)
 }
 // Quarto starts chapters on odd pages, which leaves blank ones on a screen.
 #show pagebreak.where(to: "odd"): pagebreak(weak: true)
