@@ -1,8 +1,10 @@
 """Array types, and the few array idioms that every layer uses."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
+from numpy.lib.introspect import opt_func_info
 from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.floating[Any]]
@@ -49,10 +51,26 @@ def trailing_sum(values: Floats, periods: int) -> Floats:
     return total - shifted(total, periods)
 
 
-def exp_where(logs: Floats, wanted: Bools, otherwise: float) -> Floats:
-    """Overwrite ``logs`` with their exponentials. It is quicker than NumPy's ``where``."""
-    at, flat = np.flatnonzero(wanted), logs.reshape(-1)
-    values = flat.take(at)
-    flat.fill(otherwise)
-    flat[at] = np.exp(values, out=values)
+@cache
+def _has_vector_exp() -> bool:
+    """NumPy takes eight exponentials at a time with AVX-512, and otherwise one by one."""
+    targets = opt_func_info("^exp$", "float64").get("exp", {}).values()
+    return any(each["current"].startswith(("AVX512", "X86_V4")) for each in targets)
+
+
+def floored_exp(logs: Floats, floor: float, negligible: float = np.inf) -> Floats:
+    """Overwrite ``logs`` with their exponentials, taking any below ``floor`` for ``floor``.
+
+    So may one be that is ``negligible`` below its row's largest. Where each exponential is costly,
+    skipping those saves much of the time.
+    """
+    if _has_vector_exp():
+        return np.exp(logs.clip(floor, None, out=logs), out=logs)
+    least: float | Floats = floor
+    if negligible < np.inf:
+        least = np.maximum(logs.max(axis=-1, keepdims=True) - negligible, floor)
+    wanted, flat = np.flatnonzero(logs > least), logs.reshape(-1)
+    values = flat.take(wanted)
+    flat.fill(np.exp(floor))
+    flat[wanted] = np.exp(values, out=values)
     return flat.reshape(logs.shape)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
-from scipy.special import gammainc, gammaincinv, gammaln, xlogy
+import scipy  # its submodules load on first use
 
 from rates.arrays import Floats
 from rates.errors import RatesError
@@ -36,14 +36,15 @@ class _Gamma:
         self.shape, self.scale = (mean / sd) ** 2, sd**2 / mean
 
     def cdf(self, days: Floats) -> Floats:
-        return gammainc(self.shape, np.maximum(days, 0) / self.scale)
+        return scipy.special.gammainc(self.shape, np.maximum(days, 0) / self.scale)
 
     def ppf(self, share: float) -> float:
-        return gammaincinv(self.shape, share) * self.scale
+        return scipy.special.gammaincinv(self.shape, share) * self.scale
 
     def pdf(self, days: Floats) -> Floats:
         scaled = days / self.scale
-        return np.exp(xlogy(self.shape - 1, scaled) - scaled - gammaln(self.shape)) / self.scale
+        logs = scipy.special.xlogy(self.shape - 1, scaled) - scaled
+        return np.exp(logs - scipy.special.gammaln(self.shape)) / self.scale
 
 
 def _lognormal(mean: float, sd: float) -> Distribution:
@@ -55,6 +56,7 @@ def _lognormal(mean: float, sd: float) -> Distribution:
 
 def _weibull(mean: float, sd: float) -> Distribution:
     from scipy import optimize, stats
+    from scipy.special import gammaln
 
     def excess_spread(shape: float) -> float:
         return gammaln(1 + 2 / shape) - 2 * gammaln(1 + 1 / shape) - np.log1p((sd / mean) ** 2)

@@ -4,20 +4,19 @@ The likelihood has many local maxima, so the papers' numbers depend on the start
 and even the early stop of the M-step's Fisher scoring. All three follow R's npmlreg.
 """
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import gammaln, xlogy
 
-from rates.arrays import Bools, Floats, Ints, exp_where
+from rates.arrays import Bools, Floats, Ints, floored_exp
 
 MAX_ITERATIONS = 500
 TOLERANCE = 0.001
 _CACHE_CELLS = 100_000
 # On the log scale. Most of the time goes to exp, and most terms are lost to rounding in any sum.
 _NEGLIGIBLE, _UNDERFLOW = 50, -700
-_SMALLEST = np.exp(_UNDERFLOW)
 
 
 class Mixtures(NamedTuple):
@@ -52,12 +51,14 @@ def joint(
         table = terms[part] @ features[part, :3]
         scale = table.max(axis=1, keepdims=True)
         table -= scale
-        least = np.maximum(table.max(axis=2, keepdims=True) - negligible, _UNDERFLOW)
-        yield part, exp_where(table, table > least, _SMALLEST), scale[:, 0]
+        yield part, floored_exp(table, _UNDERFLOW, negligible), scale[:, 0]
 
 
 def constant_terms(counts: Floats, exposure: Floats) -> Floats:
-    return (xlogy(counts, exposure) - gammaln(counts + 1)).sum(axis=-1)
+    """Loading ``scipy.special`` for the factorials would add a tenth to a command's time."""
+    distinct, at = np.unique(counts, return_inverse=True)
+    log_factorials = np.array([math.lgamma(count + 1) for count in distinct.tolist()])
+    return (counts * np.log(exposure) - log_factorials[at]).sum(axis=-1)
 
 
 def _e_step(points: Floats, masses: Floats, features: Floats) -> tuple[Floats, Floats]:
@@ -101,8 +102,9 @@ def fit_em(counts: Floats, exposure: Floats, k: int, spread: float) -> Mixtures:
     means = counts + 0.1
     working = means * np.log(means / exposure) - 0.1
     features = stacked(counts, exposure, working)
-    saturated = (xlogy(counts, counts / exposure) - counts).sum(axis=1)
-    first_deviance = 2 * (xlogy(counts, counts / means) + 0.1).sum(axis=1)
+    some = np.where(counts > 0, counts, 1)  # so that 0 log 0 is 0
+    saturated = (counts * np.log(some / exposure) - counts).sum(axis=1)
+    first_deviance = 2 * (counts * np.log(some / means) + 0.1).sum(axis=1)
 
     rows = np.flatnonzero(~converged)
     sums = _e_step(points, masses, features)[0]

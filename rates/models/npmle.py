@@ -16,7 +16,7 @@ from scipy.linalg.lapack import dposv
 from scipy.optimize import nnls
 from scipy.special import xlogy
 
-from rates.arrays import Floats, exp_where
+from rates.arrays import Floats, floored_exp
 from rates.models.em import Mixtures, constant_terms
 
 TOLERANCE = 1e-6
@@ -62,8 +62,7 @@ class _Problem:
         """Each place's likelihood at each rate, as a fraction of its highest."""
         terms = np.empty((len(rates), 3))
         terms[:, 0], terms[:, 1], terms[:, 2] = np.log(np.maximum(rates, 1e-300)), -rates, -1
-        table = terms @ self.data
-        return exp_where(table, table > _LOG_FLOOR, np.exp(_LOG_FLOOR))
+        return floored_exp(terms @ self.data, _LOG_FLOOR)
 
     def maxima(self, density: Floats, steps: int) -> tuple[Floats, Floats]:
         """The local maxima of d, with zero, and the likelihoods there."""

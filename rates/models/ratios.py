@@ -1,7 +1,7 @@
 """The three plain ratios, with exact intervals."""
 
 import numpy as np
-from scipy.special import betaincinv
+import scipy  # its submodules load on first use
 
 from rates.arrays import Floats, Ints, occurred, ratio, running_total, shifted
 from rates.data.counts import Counts
@@ -13,8 +13,8 @@ def clopper_pearson(events: Floats, trials: Floats) -> tuple[Floats, Floats]:
     """The exact 95% binomial interval, undefined unless 0 <= events <= trials."""
     valid = (events >= 0) & (events <= trials) & (trials > 0)
     k, rest = np.where(valid, events, np.nan), trials - events
-    low = np.where(k == 0, 0.0, betaincinv(k, rest + 1, 0.025))
-    return low, np.where(valid & (rest == 0), 1.0, betaincinv(k + 1, rest, 0.975))
+    low = np.where(k == 0, 0.0, scipy.special.betaincinv(k, rest + 1, 0.025))
+    return low, np.where(valid & (rest == 0), 1.0, scipy.special.betaincinv(k + 1, rest, 0.975))
 
 
 def _proportion(cases: Floats, deaths: Floats, trials: Floats, none: str) -> Estimate:
