@@ -22,6 +22,11 @@ from rates.report.render.chapter import Code
 
 COLOUR = re.compile(r"\x1b\[[\d;]*m")
 _LONGEST_SOCKET_FOLDER = 90  # the system limits a socket's path to about 100 characters
+# A kernel lives for one chapter. Collecting garbage while its libraries load, and again as it
+# exits, would take a fifth of a short chapter's time.
+_COLLECT_SELDOM = (
+    "import atexit, gc; gc.set_threshold(100_000); atexit.register(gc.freeze); del atexit, gc"
+)
 
 
 class Kernels:
@@ -57,6 +62,7 @@ def execute(
         client = NotebookClient(
             notebook, kernel, timeout=None, startup_timeout=300, coalesce_streams=True
         )
+        client.extra_arguments = [f"--IPKernelApp.exec_lines={_COLLECT_SELDOM}"]
         # Neither the user's start-up files nor their choice of backend may change the figures.
         own = {"IPYTHONDIR": private, "MPLBACKEND": "module://matplotlib_inline.backend_inline"}
         try:
