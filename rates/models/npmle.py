@@ -9,9 +9,14 @@ G is the maximum if and only if d <= 0 everywhere, and no G has a log-likelihood
 above this one (Lindsay 1983). The constrained Newton method (Wang 2007) adds the local maxima of d
 to the support, and reweights it by non-negative least squares. That finds the support quickly and
 then creeps, so near the end Newton's method moves the points and masses together.
+
+The maxima of d are found where its slope turns negative on a grid. That is quick, but passes over a
+maximum that shares a cell with a minimum. So a fit is certified only after a close search of every
+cell in which d could reach zero.
 """
 
 import numpy as np
+from numpy.polynomial.chebyshev import chebpts2, chebvander
 from scipy.linalg.lapack import dposv
 from scipy.optimize import nnls
 from scipy.special import xlogy
@@ -21,8 +26,17 @@ from rates.models.em import Mixtures, constant_terms
 
 TOLERANCE = 1e-6
 MAX_ITERATIONS = 200
-_LOG_FLOOR = -200  # of a likelihood, so that no place's density is ever zero
+_LOG_FLOOR = -50  # of a likelihood, so that no place's density is ever zero
 POLISH_BELOW = 30  # the gradient at which the support is near enough for Newton's method
+
+# Within a cell, d can exceed both its ends by at most about this share of the number of places.
+_MOST_RISE = 0.1
+# The close search computes the slope at a few nodes of a cell, and reads it off the polynomial
+# through them at many more. Both are given as positions from -1 to 1.
+_NODES, _CLOSE = chebpts2(8), np.linspace(-1, 1, 129)
+_INTERPOLATE = np.linalg.solve(
+    chebvander(_NODES, len(_NODES) - 1).T, chebvander(_CLOSE, len(_NODES) - 1).T
+)
 
 
 class _Problem:
@@ -64,14 +78,32 @@ class _Problem:
         terms[:, 0], terms[:, 1], terms[:, 2] = np.log(np.maximum(rates, 1e-300)), -rates, -1
         return floored_exp(terms @ self.data, _LOG_FLOOR)
 
-    def maxima(self, density: Floats, steps: int) -> tuple[Floats, Floats]:
+    def _slopes(self, rates: Floats, table: Floats, moments: Floats) -> Floats:
+        """The slope of d at ``rates``, whose likelihoods are ``table``."""
+        sums = table @ moments[:, 1:3]
+        return sums[:, 0] / rates - sums[:, 1]
+
+    def _close_slopes(self, moments: Floats) -> tuple[Floats, Floats]:
+        """Closely spaced rates and the slope of d there, a row for each cell that matters."""
+        high = self.on_grid @ moments[:, 0] > (1 - _MOST_RISE) * len(self.counts)
+        cells = np.flatnonzero(high[:-1] | high[1:])
+        left, right = self.grid[cells, None], self.grid[cells + 1, None]
+        middle, half = (left + right) / 2, (right - left) / 2
+        nodes = (middle + half * _NODES).ravel()
+        slopes = self._slopes(nodes, self.likelihood(nodes), moments)
+        return middle + half * _CLOSE, slopes.reshape(-1, len(_NODES)) @ _INTERPOLATE
+
+    def maxima(self, density: Floats, steps: int, closely: bool = False) -> tuple[Floats, Floats]:
         """The local maxima of d, with zero, and the likelihoods there."""
         moments = self.moments / density[:, None]
-        sums = self.on_grid @ moments[:, 1:3]
-        slope = sums[:, 0] / self.grid - sums[:, 1]
-        at = np.flatnonzero((slope[:-1] > 0) & (slope[1:] <= 0))
-        low, high = self.grid[at], self.grid[at + 1]
-        rates = low + (high - low) * slope[at] / (slope[at] - slope[at + 1])
+        if closely:
+            grid, slope = self._close_slopes(moments)
+        else:
+            grid, slope = self.grid, self._slopes(self.grid, self.on_grid, moments)
+        turns = (slope[..., :-1] > 0) & (slope[..., 1:] <= 0)
+        low, high = grid[..., :-1][turns], grid[..., 1:][turns]
+        rise, fall = slope[..., :-1][turns], slope[..., 1:][turns]
+        rates = low + (high - low) * rise / (rise - fall)
         for _ in range(steps):
             _, y, n, yy, yn, nn = (self.likelihood(rates) @ moments).T
             slope, curve = y / rates - n, (yy / rates - 2 * yn) / rates + nn
@@ -156,8 +188,8 @@ def _solve(counts: Floats, exposure: Floats) -> tuple[Floats, Floats, float, int
     table = problem.likelihood(rates)
     for iteration in range(MAX_ITERATIONS + 1):
         density = masses @ table
-        for steps in (1, 4):  # the maxima need to be precise only for the certificate
-            peaks, more = problem.maxima(density, steps)
+        for closely in (False, True):  # only the certificate needs the close search
+            peaks, more = problem.maxima(density, 1, closely)
             heights = more @ (1 / density) - len(counts)
             gradient = max(heights.max(), (table @ (1 / density)).max() - len(counts))
             if gradient >= TOLERANCE:

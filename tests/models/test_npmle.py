@@ -8,6 +8,23 @@ import rates
 from tests.helpers import counts_of, papers_weeks
 
 
+def largest_gradient(fit, counts, exposure):
+    """By brute force, at 61 rates within 1.5 standard deviations of each place's raw rate."""
+    roots = np.sqrt(counts / exposure) + np.linspace(-0.75, 0.75, 61)[:, None] / np.sqrt(exposure)
+    grid = roots[roots > 0] ** 2
+    density = fit.masses @ stats.poisson.pmf(counts, np.outer(np.exp(fit.mass_points), exposure))
+    return (stats.poisson.pmf(counts, np.outer(grid, exposure)) @ (1 / density)).max() - len(counts)
+
+
+@pytest.mark.parametrize("date", ["2021-04-15", "2021-07-21", "2021-11-24", "2021-12-13"])
+def test_the_certificate_holds_where_a_peak_lies_beside_a_trough(real, date):
+    day = rates.estimate(real("jhu-2022"), "two-stage", date=date).dropna(subset="fitted_cases")
+    counts, exposure = day.cases.to_numpy(), day.population.to_numpy()
+    fit = rates.fit_mixture(counts, exposure, solver="exact")
+    assert fit.converged
+    assert largest_gradient(fit, counts, exposure) <= fit.gradient + 1e-6
+
+
 @given(st.integers(0, 10_000), st.integers(1, 40), st.integers(0, 6))
 def test_no_rate_on_a_fine_grid_has_a_gradient_above_the_certificate(seed, places, size):
     rng = np.random.default_rng(seed)
