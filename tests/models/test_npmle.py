@@ -8,12 +8,14 @@ import rates
 from tests.helpers import counts_of, papers_weeks
 
 
-def largest_gradient(fit, counts, exposure):
-    """By brute force, at 61 rates within 1.5 standard deviations of each place's raw rate."""
-    roots = np.sqrt(counts / exposure) + np.linspace(-0.75, 0.75, 61)[:, None] / np.sqrt(exposure)
-    grid = roots[roots > 0] ** 2
-    density = fit.masses @ stats.poisson.pmf(counts, np.outer(np.exp(fit.mass_points), exposure))
-    return (stats.poisson.pmf(counts, np.outer(grid, exposure)) @ (1 / density)).max() - len(counts)
+def densities(fit, counts, exposure):
+    return fit.masses @ stats.poisson.pmf(counts, np.outer(np.exp(fit.mass_points), exposure))
+
+
+def largest_gradient(fit, counts, exposure, grid):
+    """By brute force, over the rates of ``grid``."""
+    likelihoods = stats.poisson.pmf(counts, np.outer(grid, exposure))
+    return (likelihoods @ (1 / densities(fit, counts, exposure))).max() - len(counts)
 
 
 @pytest.mark.parametrize("date", ["2021-04-15", "2021-07-21", "2021-11-24", "2021-12-13"])
@@ -21,8 +23,10 @@ def test_the_certificate_holds_where_a_peak_lies_beside_a_trough(real, date):
     day = rates.estimate(real("jhu-2022"), "two-stage", date=date).dropna(subset="fitted_cases")
     counts, exposure = day.cases.to_numpy(), day.population.to_numpy()
     fit = rates.fit_mixture(counts, exposure, solver="exact")
+    # The grid has 61 rates within 1.5 standard deviations of each place's raw rate.
+    roots = np.sqrt(counts / exposure) + np.linspace(-0.75, 0.75, 61)[:, None] / np.sqrt(exposure)
     assert fit.converged
-    assert largest_gradient(fit, counts, exposure) <= fit.gradient + 1e-6
+    assert largest_gradient(fit, counts, exposure, roots[roots > 0] ** 2) <= fit.gradient + 1e-6
 
 
 @given(st.integers(0, 10_000), st.integers(1, 40), st.integers(0, 6))
@@ -32,16 +36,12 @@ def test_no_rate_on_a_fine_grid_has_a_gradient_above_the_certificate(seed, place
     counts = rng.poisson(exposure * rng.lognormal(-3, 1.5, places) * (rng.random(places) > 0.2))
     counts[0] += 1
     fit = rates.fit_mixture(counts, exposure, solver="exact")
-    density = (
-        stats.poisson.pmf(counts[:, None], np.outer(exposure, np.exp(fit.mass_points))) @ fit.masses
-    )
     grid = np.append(
         np.linspace(0, np.sqrt((counts / exposure).max()), 3000) ** 2, counts / exposure
     )
-    gradient = (1 / density) @ stats.poisson.pmf(counts[:, None], np.outer(exposure, grid)) - places
     assert fit.converged
-    assert gradient.max() <= fit.gradient + 1e-6
-    assert fit.disparity == pytest.approx(-2 * np.log(density).sum())
+    assert largest_gradient(fit, counts, exposure, grid) <= fit.gradient + 1e-6
+    assert fit.disparity == pytest.approx(-2 * np.log(densities(fit, counts, exposure)).sum())
 
 
 @pytest.mark.parametrize(("date", "most"), [("2022-06-21", 2083.6), ("2022-06-07", 2082.6)])
