@@ -11,6 +11,8 @@ Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
 
+Z95 = 1.959963984540054  # standard deviations from the middle of a 95% interval to either end
+
 
 def ratio(top: ArrayLike, bottom: ArrayLike) -> Floats:
     """``top / bottom``, undefined where ``bottom`` is not positive."""

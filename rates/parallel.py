@@ -3,11 +3,12 @@
 import multiprocessing
 import os
 import sys
-from collections.abc import Callable, Sequence
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
 from functools import cache
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from threadpoolctl import ThreadpoolController
 
@@ -41,13 +42,22 @@ def parallel_map(work: Callable[[T], R], items: Sequence[T], label: str) -> list
         return list(progress(pool.map(work, items), label, len(items)))
 
 
-def in_process(work: Callable[..., R], *arguments: Any) -> R:
-    """Run work that holds the interpreter's lock in a helper process, and wait for it.
+def process_map(work: Callable[[T], R], items: Sequence[T], label: str) -> Iterator[R]:
+    """For work that holds the interpreter's lock: one helper process a core.
 
-    Unlike multiprocessing, loky does not run the user's script again in the helper.
+    Unlike multiprocessing, loky does not run the user's script again in the helpers.
     """
     if cores() == 1 or multiprocessing.current_process().daemon:
-        return work(*arguments)
+        yield from parallel_map(work, items, label)
+        return
     from loky import get_reusable_executor
 
-    return get_reusable_executor(cores(), env=ONE_BLAS_THREAD).submit(work, *arguments).result()
+    helpers = get_reusable_executor(cores(), env=ONE_BLAS_THREAD)
+    try:
+        # The executor's own map would cancel work at an interrupt, which upsets the shutdown.
+        waiting = deque(helpers.submit(work, item) for item in items)
+        for _ in progress(items, label, len(items)):
+            yield waiting.popleft().result()
+    except BaseException:
+        helpers.shutdown(kill_workers=True)
+        raise

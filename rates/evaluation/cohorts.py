@@ -6,12 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from rates.arrays import Bools, Floats, Ints, occurred, ratio, trailing_sum
+from rates.arrays import Z95, Bools, Floats, Ints, occurred, ratio, trailing_sum
 from rates.data.counts import Counts
 from rates.data.download import download
 from rates.data.sources import outbreaks
 from rates.evaluation.rivals import FLOOR, WINDOW_DAYS, Entry, Estimator
-from rates.models.result import Z95
 
 LEAST_EXPECTED_DEATHS = 10  # a smaller cohort says too little of its own rate to be a truth
 SUNDAY = 6

@@ -3,13 +3,13 @@
 import numpy as np
 from scipy.special import expit, logit, rel_entr
 
-from rates.arrays import Floats, Ints, ratio
+from rates.arrays import Z95, Floats, Ints, ratio
 from rates.data.counts import Counts
 from rates.errors import warn
 from rates.models.delay import AUTO, DEFAULT_DELAY, Delay, delay_weighted, delay_weights, is_auto
 from rates.models.delay_learning import Learner, log_variance
 from rates.models.exposure import ConvolvedTotals
-from rates.models.result import Z95, Estimate, totals
+from rates.models.result import Estimate, totals
 
 
 def likelihood_interval(rate: Floats, trials: Floats) -> tuple[Floats, Floats]:

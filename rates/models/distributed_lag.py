@@ -15,7 +15,7 @@ from scipy.linalg import toeplitz
 from statsmodels.stats.diagnostic import acorr_ljungbox
 from statsmodels.tsa.stattools import acf
 
-from rates.arrays import Floats, Ints
+from rates.arrays import Z95, Floats, Ints
 from rates.data.counts import Counts, DateLike, as_date
 from rates.errors import (
     ConvergenceWarning,
@@ -27,7 +27,7 @@ from rates.errors import (
     whole_number,
 )
 from rates.models.pql import SmoothFit, fit_pql, floored
-from rates.models.result import Z95, Estimate, fit_each, require_own_dates, require_periods, single
+from rates.models.result import Estimate, fit_each, require_own_dates, require_periods, single
 from rates.parallel import one_blas_thread
 
 LEAST_PERIODS = 10

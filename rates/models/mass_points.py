@@ -9,7 +9,8 @@ from rates.data.counts import Counts, DateLike
 from rates.errors import RatesError
 from rates.models.mixture import fit_mixture
 from rates.models.ratios import lagged
-from rates.models.two_stage import CASE_SPREAD, DEATH_SPREAD, fit_two_stage
+from rates.models.stages import CASE_SPREAD, DEATH_SPREAD
+from rates.models.two_stage import fit_two_stage
 
 
 def compare_mass_points(

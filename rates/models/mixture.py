@@ -16,6 +16,7 @@ from rates.errors import (
     whole_number,
 )
 from rates.models.em import Mixtures, fit_em, joint, stacked
+from rates.models.npmle import fit_npmle
 
 SOLVERS = ("paper", "exact")
 MAX_POINTS = 60  # further quadrature weights are below 1e-50, and npmlreg drops them
@@ -23,12 +24,7 @@ MAX_POINTS = 60  # further quadrature weights are below 1e-50, and npmlreg drops
 
 def solve(counts: Floats, exposure: Floats, solver: str, k: int, spread: float) -> Mixtures:
     """Fit each row. Points come in order of rate, with empty ones last."""
-    if solver == "paper":
-        fits = fit_em(counts, exposure, k, spread)
-    else:
-        from rates.models.npmle import fit_npmle  # SciPy's optimisers are slow to import
-
-        fits = fit_npmle(counts, exposure)
+    fits = fit_em(counts, exposure, k, spread) if solver == "paper" else fit_npmle(counts, exposure)
     order = np.argsort(np.where(fits.masses > 1e-298, fits.points, np.inf), axis=1)
     points, masses = (np.take_along_axis(each, order, axis=1) for each in fits[:2])
     return fits._replace(points=points, masses=masses)

@@ -7,9 +7,8 @@ mean and variance are matched on the cube-root scale, where a gamma is close to 
 
 import numpy as np
 
-from rates.arrays import Floats
+from rates.arrays import Z95, Floats
 from rates.models.em import Mixtures
-from rates.models.result import Z95
 
 SHAPE = 3.0  # a coefficient of variation of 58% around each point; chosen on simulated worlds
 

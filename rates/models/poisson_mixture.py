@@ -16,11 +16,11 @@ from scipy.linalg import toeplitz
 from scipy.optimize import minimize
 from scipy.special import expit, gammaln, logit
 
-from rates.arrays import Floats, Ints, running_total
+from rates.arrays import Z95, Floats, Ints, running_total
 from rates.data.counts import Counts
 from rates.errors import NotEstimableError, RatesError
 from rates.models.ratios import recoveries
-from rates.models.result import Z95, Estimate, fit_each, require_own_dates, require_periods, single
+from rates.models.result import Estimate, fit_each, require_own_dates, require_periods, single
 
 RIVAL = 3.0
 LEAST_DAYS = 4

@@ -14,8 +14,6 @@ from rates.data.counts import Counts
 from rates.errors import NotEstimableError, RatesError, plural
 from rates.progress import progress
 
-Z95 = 1.959963984540054
-
 
 @dataclass
 class Estimate:

@@ -9,13 +9,12 @@ import pandas as pd
 from rates.arrays import Bools, Floats, Ints, ratio
 from rates.data.counts import Counts, DateLike
 from rates.errors import ConvergenceWarning, NotEstimableError, RatesError, plural, some, warn
-from rates.models.mixture import MixtureFit, check_points, fit_mixture, posterior, solve
-from rates.models.mixture_interval import interval
+from rates.models.mixture import MixtureFit, check_points, fit_mixture
 from rates.models.ratios import BEFORE_DATA, lagged
 from rates.models.result import Estimate
-from rates.parallel import in_process, parallel_map
+from rates.models.stages import CASE_SPREAD, DEATH_SPREAD, fit_stages, fitted_cases
+from rates.parallel import parallel_map, process_map
 
-CASE_SPREAD, DEATH_SPREAD = 0.4, 0.5
 _BLOCK_CELLS = {"paper": 41_000, "exact": 4_000}
 _WORTH_PROCESSES = {"paper": 300_000, "exact": 15_000}  # cells that repay starting them
 _NO_CASES, _NO_DEATHS = "The period has no cases anywhere.", "The period has no deaths anywhere."
@@ -40,15 +39,6 @@ def _populated(counts: Counts) -> tuple[Floats, Bools]:
     return counts.population, known
 
 
-def _fitted_cases(rates: Floats, cases: Floats, population: Floats, solver: str) -> Floats:
-    """A point at zero would leave a place without cases no denominator, so the exact fit has a
-    floor: half a case, or what the pooled rate expects there if that is less."""
-    if solver == "paper":
-        return rates * population
-    pooled = cases.sum(axis=-1, keepdims=True) / population.sum(axis=-1, keepdims=True)
-    return np.maximum(rates * population, np.minimum(0.5, pooled * population))
-
-
 def two_stage(
     counts: Counts,
     columns: Ints,
@@ -58,7 +48,7 @@ def two_stage(
     L: int | None = None,
 ) -> Estimate:
     """Fit each period on its own. No report counts as zero, as in the papers."""
-    case_points, death_points = _points(counts, solver, K, L)
+    points = _points(counts, solver, K, L)
     population, known = _populated(counts)
     cases, deaths = lagged(counts, columns, lag, "two-stage")
     names = ["rate", "low", "high", *_COLUMNS, "converged"]
@@ -66,36 +56,17 @@ def two_stage(
     out = {name: np.full(cases.shape, np.nan) for name in names}
     has_cases, has_deaths = np.array([(each[known] > 0).any(axis=0) for each in (cases, deaths)])
 
-    def store(periods: Ints, **values: Floats | Ints | Bools) -> None:
-        for name in values.keys() & out.keys():
-            out[name][np.ix_(known, periods)] = values[name].T
-
-    def fit_block(periods: Ints) -> None:
-        y, d = (np.ascontiguousarray(each[np.ix_(known, periods)].T) for each in (cases, deaths))
-        people = np.tile(population[known], (len(periods), 1))
-        fits = run(y, people, solver, case_points, CASE_SPREAD)
-        fitted = _fitted_cases(posterior(fits, y, people, solver, False).rates, y, people, solver)
-        store(
-            periods, fitted_cases=fitted, case_disparity=fits.disparity, case_gradient=fits.gradient
-        )
-        if not (dead := has_deaths[periods]).any():
-            return
-        y, d, fitted, converged = y[dead], d[dead], fitted[dead], fits.converged[dead]
-        fits = run(d, fitted, solver, death_points, DEATH_SPREAD)
-        rate, cluster, probability = posterior(fits, d, fitted, solver)
-        low, high = interval(fits, d, np.where(y > 0, y, fitted), rate)
-        store(periods[dead], rate=rate, low=low, high=high, fitted_deaths=rate * fitted)
-        store(periods[dead], cluster=cluster, cluster_probability=probability)
-        store(periods[dead], death_disparity=fits.disparity, death_gradient=fits.gradient)
-        store(periods[dead], converged=converged & fits.converged)
-
     periods = np.flatnonzero(has_cases)
-    long = len(periods) * known.sum() > _WORTH_PROCESSES[solver]
-    run = partial(in_process, solve) if long else solve
     size = max(_BLOCK_CELLS[solver] // known.sum(), 1 if solver == "exact" else 16)
-    parallel_map(
-        fit_block, [periods[at : at + size] for at in range(0, len(periods), size)], "Fitting"
-    )
+    blocks = [periods[at : at + size] for at in range(0, len(periods), size)]
+    inputs = [(cases.T[np.ix_(block, known)], deaths.T[np.ix_(block, known)]) for block in blocks]
+    fit = partial(fit_stages, population=population[known], solver=solver, points=points)
+    long = len(periods) * known.sum() > _WORTH_PROCESSES[solver]
+    fits = process_map(fit, inputs, "Fitting") if long else parallel_map(fit, inputs, "Fitting")
+    for block, (first, second) in zip(blocks, fits, strict=True):
+        for fitted, values in ((block, first), (block[has_deaths[block]], second)):
+            for name in values.keys() & out.keys():
+                out[name][np.ix_(known, fitted)] = values[name].T
 
     if (stuck := (out.pop("converged") == 0).any(axis=0)).any():
         dates = some(counts.dates[columns[stuck]].strftime("%Y-%m-%d"))
@@ -177,7 +148,7 @@ def fit_two_stage(
     if not cases.any() or not deaths.any():
         raise NotEstimableError(_NO_DEATHS if cases.any() else _NO_CASES)
     upper = fit_mixture(cases, population[known], K, CASE_SPREAD, solver)
-    fitted = _fitted_cases(upper.rates, cases, population[known], solver)
+    fitted = fitted_cases(upper.rates, cases, population[known], solver)
     lower = fit_mixture(deaths, fitted, L, DEATH_SPREAD, solver)
     return TwoStageFit(
         counts.dates[column], tuple(np.array(counts.locations, object)[known]), upper, lower, fitted
