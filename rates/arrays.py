@@ -12,6 +12,7 @@ Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
 
 Z95 = 1.959963984540054  # standard deviations from the middle of a 95% interval to either end
+_WORTH_PICKING = 0.65  # above this share of wanted exponentials, it is quicker to take them all
 
 
 def ratio(top: ArrayLike, bottom: ArrayLike) -> Floats:
@@ -66,13 +67,15 @@ def floored_exp(logs: Floats, floor: float, negligible: float = np.inf) -> Float
     So may one be that is ``negligible`` below its row's largest. Where each exponential is costly,
     skipping those saves much of the time.
     """
-    if _has_vector_exp():
-        return np.exp(logs.clip(floor, None, out=logs), out=logs)
-    least: float | Floats = floor
-    if negligible < np.inf:
-        least = np.maximum(logs.max(axis=-1, keepdims=True) - negligible, floor)
-    wanted, flat = np.flatnonzero(logs > least), logs.reshape(-1)
-    values = flat.take(wanted)
-    flat.fill(np.exp(floor))
-    flat[wanted] = np.exp(values, out=values)
-    return flat.reshape(logs.shape)
+    if not _has_vector_exp():
+        least: float | Floats = floor
+        if negligible < np.inf:
+            least = np.maximum(logs.max(axis=-1, keepdims=True) - negligible, floor)
+        matters = logs > least
+        if np.count_nonzero(matters) < _WORTH_PICKING * logs.size:
+            wanted, flat = np.flatnonzero(matters), logs.reshape(-1)
+            values = flat.take(wanted)
+            flat.fill(np.exp(floor))
+            flat[wanted] = np.exp(values, out=values)
+            return flat.reshape(logs.shape)
+    return np.exp(logs.clip(floor, None, out=logs), out=logs)

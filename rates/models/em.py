@@ -16,7 +16,7 @@ MAX_ITERATIONS = 500
 TOLERANCE = 0.001
 _CACHE_CELLS = 100_000
 # On the log scale. Most of the time goes to exp, and most terms are lost to rounding in any sum.
-_NEGLIGIBLE, _UNDERFLOW = 50, -700
+_NEGLIGIBLE, _UNDERFLOW = 40, -700
 
 
 class Mixtures(NamedTuple):

@@ -15,7 +15,7 @@ from rates.models.result import Estimate
 from rates.models.stages import CASE_SPREAD, DEATH_SPREAD, fit_stages, fitted_cases
 from rates.parallel import parallel_map, process_map
 
-_BLOCK_CELLS = {"paper": 41_000, "exact": 4_000}
+_BLOCK_CELLS = {"paper": 41_000, "exact": 2_500}
 _WORTH_PROCESSES = {"paper": 300_000, "exact": 15_000}  # cells that repay starting them
 _NO_CASES, _NO_DEATHS = "The period has no cases anywhere.", "The period has no deaths anywhere."
 _COLUMNS = (
