@@ -27,7 +27,7 @@ _MOST_MOVE = 0.25  # about how many standard deviations a point may move in one 
 _SAME_POINT = 0.05  # in standard deviations
 _STANDS_OUT = 1.5  # a new peak is this many times as far from zero as d is at the mixture's points
 _ROUNDING = 1e-9  # of a log-likelihood
-_SURE_GAIN = 1e-6  # a step that promises less is taken whole, since rounding could hide its gain
+_SLIGHT_GAIN = 1e-6  # a step that promises less is taken whole, as rounding could hide its gain
 _HALVINGS = [0.5**times for times in range(30)]
 _RIDGE = 1e-11  # a share of the diagonal, which keeps points that coincide solvable
 
@@ -122,19 +122,20 @@ def _newton_step(score: Floats, information: Floats, masses: Floats) -> Floats:
     return step
 
 
-def _improved(d: Gradient, now: _Mixture) -> _Mixture:
-    """After a Newton step, shortened until it raises the likelihood."""
+def _improved(d: Gradient, now: _Mixture) -> tuple[_Mixture, bool]:
+    """After a Newton step, shortened until it raises the likelihood, and whether it was slight."""
     score, information = _score_and_information(d, now)
     step = _newton_step(score, information, now.masses)
     moves, change = step.reshape(2, -1)
+    slight = step @ score < _SLIGHT_GAIN
     for size in _HALVINGS:
         masses = now.masses + size * change
         rates = now.rates * np.maximum(1 + size * moves / np.maximum(masses, now.masses), 0)
         kept = masses > 0
         new = _mixture(rates[kept], masses[kept], d.likelihood(rates[kept]))
-        if step @ score < _SURE_GAIN or new.rise_from(now) > 0:
-            return new
-    return now
+        if slight or new.rise_from(now) > 0:
+            return new, slight
+    return now, True
 
 
 def _merged(d: Gradient, now: _Mixture) -> _Mixture:
@@ -172,10 +173,10 @@ def _solve(counts: Floats, exposure: Floats) -> tuple[Floats, Floats, float, int
     d = Gradient(counts, exposure)
     now = _start(d)
     for iteration in range(1, MAX_ITERATIONS + 1):
-        now = _improved(d, now)
+        now, slight = _improved(d, now)
         unsettled = np.abs(now.heights(now.table)).max()
         least = max(_STANDS_OUT * unsettled, TOLERANCE / 2)
-        if certify := unsettled < TOLERANCE / 2 or iteration == MAX_ITERATIONS:
+        if certify := (slight and unsettled < TOLERANCE / 2) or iteration == MAX_ITERATIONS:
             now = _merged(d, now)
             peaks = d.peaks(now.density)
         else:

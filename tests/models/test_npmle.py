@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import rates
+from rates.models.gradient import Gradient
 from tests.helpers import counts_of, papers_weeks
 
 
@@ -70,3 +71,25 @@ def test_fitted_cases_stay_positive_with_a_point_at_zero():
     )
     assert fit.cases.mass_points[0] == -np.inf
     assert fit.fitted_cases.min() > 0
+
+
+@pytest.mark.parametrize("counts", [[1, 0, 0], [3, 1, 0], [40, 19, 11]])
+def test_counts_that_vary_less_than_chance_get_one_point_at_the_pooled_rate(counts):
+    fit = rates.fit_mixture(counts, [400, 200, 100], solver="exact")
+    assert np.exp(fit.mass_points) == pytest.approx([sum(counts) / 700], rel=1e-6)
+
+
+def test_the_search_finds_a_broad_peak_in_the_cell_beside_a_narrow_one():
+    counts, exposure = np.array([1e6] + [1.0] * 30), np.array([1e8] + [97.0] * 30)
+    d = Gradient(counts, exposure)
+    # The small places' peak is at 1 / 97, and the large one's tail ends in that peak's cell.
+    assert np.abs(d.peaks(np.ones(31)) * 97 - 1).min() < 1e-4
+
+
+def test_a_fit_that_stops_at_its_limit_warns_and_still_bounds_its_shortfall(monkeypatch):
+    day = rates.estimate("example", "two-stage")
+    best = rates.fit_mixture(day.cases, day.population, solver="exact")
+    monkeypatch.setattr("rates.models.npmle.MAX_ITERATIONS", 1)
+    with pytest.warns(rates.ConvergenceWarning):
+        early = rates.fit_mixture(day.cases, day.population, solver="exact")
+    assert 0 < (early.disparity - best.disparity) / 2 <= early.gradient
