@@ -12,6 +12,7 @@ Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
 
 Z95 = 1.959963984540054  # standard deviations from the middle of a 95% interval to either end
+_LARGE_BLOCK_BYTES = 16 * 2**20
 _WORTH_PICKING = 0.65  # above this share of wanted exponentials, it is quicker to take them all
 
 
@@ -52,6 +53,15 @@ def trailing_sum(values: Floats, periods: int) -> Floats:
     """The sum of each column and the ``periods - 1`` before it."""
     total = np.cumsum(values, axis=-1)
     return total - shifted(total, periods)
+
+
+@cache
+def keep_freed_memory() -> None:
+    """Spare a loop the cost of getting fresh pages from the system for each of its large arrays.
+
+    glibc returns freed memory at once, until it has seen a larger block freed: see mallopt(3).
+    """
+    np.empty(_LARGE_BLOCK_BYTES, np.uint8)
 
 
 @cache

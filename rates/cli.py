@@ -84,6 +84,8 @@ def run() -> int:
     for stream in (sys.stdout, sys.stderr):  # a Windows console or pipe may lack a name's letters
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    # Our matrices are small, so the threads that OpenBLAS starts as it loads would only spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Loading the libraries makes many objects and no garbage, and at the end none needs collecting.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     status = main()

@@ -14,7 +14,7 @@ from rates.arrays import Bools, Floats, Ints, floored_exp
 
 MAX_ITERATIONS = 500
 TOLERANCE = 0.001
-_CACHE_CELLS = 100_000
+_CACHE_CELLS = 250_000
 # On the log scale. Most of the time goes to exp, and most terms are lost to rounding in any sum.
 _NEGLIGIBLE, _UNDERFLOW = 40, -700
 
@@ -81,7 +81,7 @@ def _m_step(sums: Floats, saturated: Floats, deviance: Floats) -> Floats:
     going = np.ones(len(points), bool)
     for _ in range(24):
         rates = np.exp(points)
-        before, deviance = deviance, 2 * (saturated - (a * points - b * rates).sum(axis=1))
+        before, deviance = deviance, 2 * (saturated - np.vecdot(a, points) + np.vecdot(b, rates))
         going &= np.abs(deviance - before) >= 1e-8 * (np.abs(deviance) + 0.1)
         if not going.any():
             break
