@@ -8,10 +8,13 @@ from hypothesis import settings
 
 import rates
 from rates.errors import MissingSourceError
+from rates.parallel import ONE_BLAS_THREAD
 from tests.helpers import ROOT, absent
+from tests.shared_kernel import shared_client
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
+os.environ.update(ONE_BLAS_THREAD)  # the tests' own processes fill the cores
 os.environ["RATES_OFFLINE"] = "1"
 os.environ["RATES_DATA"] = str(
     Path(os.environ.get("RATES_DATA") or ROOT / "../shared/data").resolve()
@@ -50,6 +53,20 @@ def shared_fits(tmp_path_factory, monkeypatch):
     folder = (own.parent if "PYTEST_XDIST_WORKER" in os.environ else own) / "fits"
     monkeypatch.setenv("RATES_SCRATCH", str(folder))
     return folder
+
+
+@pytest.fixture(scope="session")
+def kernel_client(tmp_path_factory):
+    with shared_client(tmp_path_factory.mktemp("kernel")) as client:
+        yield client
+
+
+@pytest.fixture
+def shared_kernel(kernel_client, monkeypatch):
+    """Chapters and notebooks run one at a time, in a kernel that has loaded the libraries."""
+    monkeypatch.setattr("rates.report.render.run.cores", lambda: 1)
+    monkeypatch.setattr("rates.report.render.execute.NotebookClient", kernel_client)
+    monkeypatch.setattr("tests.helpers.NotebookClient", kernel_client)
 
 
 @pytest.fixture

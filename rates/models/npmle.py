@@ -105,7 +105,8 @@ def _newton_step(score: Floats, information: Floats, masses: Floats) -> Floats:
     SciPy's ``nnls`` would serve, but takes as long to load as a hundred fits take to run.
     """
     bounds = np.concatenate([np.full(len(masses), -np.inf), -masses])
-    held, step = np.zeros(len(score), bool), np.zeros(len(score))
+    held = np.zeros(len(score), bool)
+    step: Floats = np.zeros(len(score))
     best = np.linalg.solve(information, score)
     for _ in range(len(score)):
         if len(beyond := np.flatnonzero(best < bounds)):
@@ -127,7 +128,7 @@ def _improved(d: Gradient, now: _Mixture) -> tuple[_Mixture, bool]:
     score, information = _score_and_information(d, now)
     step = _newton_step(score, information, now.masses)
     moves, change = step.reshape(2, -1)
-    slight = step @ score < _SLIGHT_GAIN
+    slight = float(step @ score) < _SLIGHT_GAIN
     for size in _HALVINGS:
         masses = now.masses + size * change
         rates = now.rates * np.maximum(1 + size * moves / np.maximum(masses, now.masses), 0)

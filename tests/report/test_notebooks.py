@@ -4,18 +4,21 @@ import base64
 import re
 import shutil
 
+import nbformat
 import pytest
 
 from rates.errors import MissingSourceError
 from rates.report.project import BOOK_SOURCES
 from rates.report.render import stored
 from rates.report.render.book import Book
+from rates.report.render.chapter import Code, parse
 from rates.report.render.notebooks import write_notebooks, write_unrun_notebooks
 from rates.report.settings import Settings
 from tests.helpers import ROOT, run_notebook
 
 RESULTS = ROOT / stored.RESULTS
 NAMES = sorted(path.stem for path in RESULTS.glob("*.md"))
+NEED_NO_DATA = ("method", "realtime", "sources")
 
 
 @pytest.fixture(scope="module")
@@ -31,6 +34,22 @@ def notebooks(tmp_path_factory):
 
 
 @pytest.mark.parametrize("name", NAMES)
+def test_a_notebook_holds_the_cells_of_its_chapter(notebooks, name):
+    (path,) = [*ROOT.glob(f"{name}.qmd"), *ROOT.glob(f"analysis/{name}.qmd")]
+    parts = parse(path.read_text("utf-8"), path.name)
+    written = [part.source.strip() for part in parts if isinstance(part, Code) and not part.inline]
+    notebook = nbformat.read(notebooks / f"{name}.ipynb", as_version=4)
+    nbformat.validate(notebook)
+    assert [cell.source for cell in notebook.cells if cell.cell_type == "code"] == written
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        name if name in NEED_NO_DATA else pytest.param(name, marks=pytest.mark.book)
+        for name in NAMES
+    ],
+)
 def test_a_notebook_shows_the_tables_and_figures_of_its_chapter(
     real, shared_fits, notebooks, tmp_path, name
 ):

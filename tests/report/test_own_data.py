@@ -89,7 +89,7 @@ def test_names_stay_text(report):
     assert "'" + NAMES[1] in pd.read_csv(report / "generated/current.csv").location.tolist()
 
 
-def test_its_notebooks_run_in_another_folder_and_show_its_figures(report, tmp_path):
+def test_its_notebooks_run_in_another_folder_and_show_its_figures(report, shared_kernel, tmp_path):
     notebooks = sorted(report.glob("generated/*.ipynb"))
     assert len(notebooks) == len(list(report.glob("*.html"))) - 1  # one chapter has no code
     shown = [each for path in notebooks for each in run_notebook(path, tmp_path)]
@@ -157,7 +157,9 @@ def test_the_explorer_works_by_keyboard_and_its_link_restores_the_view(report, p
     ],
     ids=["one day", "nothing", "no deaths"],
 )
-def test_one_place_with_next_to_nothing_still_gets_a_report(tmp_path, cases, deaths, says):
+def test_one_place_with_next_to_nothing_still_gets_a_report(
+    shared_kernel, tmp_path, cases, deaths, says
+):
     table = pd.DataFrame(
         {
             "date": pd.date_range("2021-01-04", periods=len(cases)),
@@ -176,7 +178,7 @@ def test_one_place_with_next_to_nothing_still_gets_a_report(tmp_path, cases, dea
     ("name", "says"),
     [("monthly", "naive fatality rate is 1.00%"), ("linelist_flags", "no delay was applied")],
 )
-def test_months_and_line_lists_get_a_report(tmp_path, name, says):
+def test_months_and_line_lists_get_a_report(shared_kernel, tmp_path, name, says):
     (home,) = rates.render_report(
         data=FIELD / f"{name}.csv", out=tmp_path, to="html", engine="builtin"
     )

@@ -13,7 +13,7 @@ from tests.helpers import contents, html_text, prose, use_chapters
 
 
 @pytest.fixture
-def quick_book(project, shared_fits, monkeypatch):
+def quick_book(project, shared_fits, shared_kernel, monkeypatch):
     """Chapters that read no settings stand in as stored, since test_notebooks.py runs those."""
     execute, stored_chapter = run.execute, MissingSourceError("")
 
@@ -84,7 +84,7 @@ def test_the_settings_file_is_read_and_flags_override_it(project):
     )
 
 
-def test_the_snapshot_follows_the_solver_and_the_mass_points(real, project):
+def test_the_snapshot_follows_the_solver_and_the_mass_points(real, project, shared_kernel):
     counts = real("jhu-2022")
     real("natural-earth")
     use_chapters(project, one="# One {#sec-trial}\n\nNothing.\n")

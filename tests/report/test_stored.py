@@ -48,7 +48,9 @@ def test_every_chapter_with_code_is_stored_from_its_present_source():
         assert {path.name for path in folder.iterdir()} == used
 
 
-def test_a_chapter_is_stored_and_then_shown_when_its_source_is_missing(real, project, monkeypatch):
+def test_a_chapter_is_stored_and_then_shown_when_its_source_is_missing(
+    real, project, shared_kernel, monkeypatch
+):
     for name in BOOK_SOURCES:
         real(name)
     results = project / stored.RESULTS
