@@ -10,15 +10,12 @@ from rates.evaluation.rivals import Entry
 from rates.evaluation.worlds import simulate_world
 from tests.helpers import counts_of
 
-COMPARED = ("realtime", "realtime, told", "shrunk ratio, told")
-
 
 def test_learning_the_delay_costs_little_and_the_interval_holds(real):
     counts, tables = real("jhu-2022"), []
     for seed in (101, 102, 103):
         world = simulate_world(counts, seed)
-        every = rivals.ESTIMATORS | rivals.told(world.delay)
-        estimators = {name: every[name] for name in COMPARED}
+        estimators = rivals.ESTIMATORS | rivals.told(world.delay)
         tables.append(score(world, estimators, np.arange(len(counts.dates))))
     scores = pd.concat(tables).groupby(["estimator", "places"]).mean()
     learned, told = scores.loc["realtime"], scores.loc["realtime, told"]
