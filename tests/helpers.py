@@ -12,10 +12,10 @@ from pypdf import PdfReader
 from scipy import stats
 
 from rates import Counts, read
-from rates.parallel import ONE_BLAS_THREAD
 
 ROOT = Path(__file__).parents[1]
 FIELD = ROOT / "tests/field"  # invented files, in the shapes that agencies publish
+NEED_NO_DATA = ("method", "realtime", "sources")  # these chapters run without any source
 
 
 def absent(what):
@@ -103,7 +103,7 @@ def run_notebook(path, folder, **environment):
     notebook = nbformat.read(path, as_version=4)
     nbformat.validate(notebook)
     inherited = {name: value for name, value in os.environ.items() if name != "MPLBACKEND"}
-    environment = inherited | ONE_BLAS_THREAD | {"PYTHONPATH": str(ROOT)} | environment
+    environment = inherited | {"PYTHONPATH": str(ROOT)} | environment
     NotebookClient(notebook, timeout=None).execute(cwd=folder, env=environment)
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
     return [output.data for output in outputs if "data" in output]

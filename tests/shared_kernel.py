@@ -11,7 +11,6 @@ from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import run_sync
 from nbclient import NotebookClient
 
-from rates.parallel import ONE_BLAS_THREAD
 from tests.helpers import ROOT
 
 # It leaves no name behind, so a chapter must still import and compute all that it uses.
@@ -32,7 +31,7 @@ def shared_client(folder):
         "IPYTHONDIR": str(folder),
         "MPLBACKEND": "module://matplotlib_inline.backend_inline",
     }
-    run_sync(kernel.start_kernel)(cwd=str(folder), env=os.environ | ONE_BLAS_THREAD | own)
+    run_sync(kernel.start_kernel)(cwd=str(folder), env=os.environ | own)
 
     class SharedClient(NotebookClient):
         def __init__(self, notebook, _own_kernel=None, **options):

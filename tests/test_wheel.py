@@ -4,7 +4,7 @@ import subprocess
 import sys
 import zipfile
 
-from tests.helpers import ROOT, html_text, pdf_text
+from tests.helpers import NEED_NO_DATA, ROOT, html_text, pdf_text
 
 
 def test_a_wheel_renders_the_book_in_an_empty_folder_without_data(tmp_path, no_data):
@@ -30,7 +30,7 @@ def test_a_wheel_renders_the_book_in_an_empty_folder_without_data(tmp_path, no_d
         page, text = folder / f"_book/{stored.stem}.html", stored.read_text("utf-8")
         labels = set(re.findall(r'(?:\{#|<div id=")((?:fig|tbl)-[\w-]+)', text))
         assert set(re.findall(r'<figure id="([^"]+)"', page.read_text("utf-8"))) == labels
-        needs_no_data = stored.stem in ("method", "realtime", "sources")
+        needs_no_data = stored.stem in NEED_NO_DATA
         assert ("This chapter was not recomputed" in html_text(page)) != needs_no_data
     assert "SARS killed 17.0% of its cases" in html_text(folder / "_book/sars.html")
     assert len(list(folder.glob("_book/figures/*"))) == len(list(ROOT.glob("figures/*")))

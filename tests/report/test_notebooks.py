@@ -14,11 +14,10 @@ from rates.report.render.book import Book
 from rates.report.render.chapter import Code, parse
 from rates.report.render.notebooks import write_notebooks, write_unrun_notebooks
 from rates.report.settings import Settings
-from tests.helpers import ROOT, run_notebook
+from tests.helpers import NEED_NO_DATA, ROOT, run_notebook
 
 RESULTS = ROOT / stored.RESULTS
 NAMES = sorted(path.stem for path in RESULTS.glob("*.md"))
-NEED_NO_DATA = ("method", "realtime", "sources")
 
 
 @pytest.fixture(scope="module")
