@@ -64,9 +64,9 @@ def two_stage(
     long = len(periods) * known.sum() > _WORTH_PROCESSES[solver]
     fits = process_map(fit, inputs, "Fitting") if long else parallel_map(fit, inputs, "Fitting")
     for block, (first, second) in zip(blocks, fits, strict=True):
-        for fitted, values in ((block, first), (block[has_deaths[block]], second)):
+        for filled, values in ((block, first), (block[has_deaths[block]], second)):
             for name in values.keys() & out.keys():
-                out[name][np.ix_(known, fitted)] = values[name].T
+                out[name][np.ix_(known, filled)] = values[name].T
 
     if (stuck := (out.pop("converged") == 0).any(axis=0)).any():
         dates = some(counts.dates[columns[stuck]].strftime("%Y-%m-%d"))
