@@ -15,7 +15,7 @@ from rates.arrays import Bools, Floats, Ints, floored_exp
 MAX_ITERATIONS = 500
 TOLERANCE = 0.001
 _CACHE_CELLS = 250_000
-# On the log scale. Most of the time goes to exp, and most terms are lost to rounding in any sum.
+# On the log scale. Exponentials are costly, and most terms are lost to rounding in any sum.
 _NEGLIGIBLE, _UNDERFLOW = 40, -700
 
 
