@@ -10,11 +10,17 @@ Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
 
 Z95 = 1.959963984540054  # standard deviations from the middle of a 95% interval to either end
+NO_DAY = 10_000_000  # days are numbered from 1970, so this one sorts after all real ones
 
 
 def ratio(top: ArrayLike, bottom: ArrayLike) -> Floats:
     """``top / bottom``, undefined where ``bottom`` is not positive."""
     return np.asarray(top) / np.where(np.asarray(bottom) > 0, bottom, np.nan)
+
+
+def sums(index: Ints, weights: Any, size: int) -> Floats:
+    """The sum of the weights at each of so many positions."""
+    return np.bincount(index, weights, size).astype(float, copy=False)
 
 
 def occurred(counts: Floats) -> Floats:

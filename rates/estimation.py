@@ -17,11 +17,13 @@ from rates.models import BORROWING, METHODS
 from rates.models.ascertainment import ascertainment, check_baseline
 from rates.models.delay import AUTO, is_auto
 from rates.models.result import Estimate
+from rates.models.unknown import allow_for_lost, check_unknown, supposing
 from rates.options import READ_OPTIONS, EstimateKeywords
 from rates.validation import choice
 
 TOTALS = ("naive", "resolved")  # these need no dates, and so count the patients who have none
-MANY_UNDATED = 0.1  # of a place's cases
+FITTING_THE_DELAY = ("distributed-lag", "poisson-mixture")
+MANY_UNDATED = 0.1  # of a place's cases, or of its deaths
 
 
 def method_function(method: str) -> Callable[..., Estimate]:
@@ -61,8 +63,9 @@ def estimate(
         Anything that `read` takes, or its result.
     method : str, optional
         ``"realtime"``, ``"naive"``, ``"crude"``, ``"resolved"``, ``"delay-adjusted"``,
-        ``"slope"``, ``"poisson-mixture"``, ``"distributed-lag"`` or ``"two-stage"``. The default
-        is ``"realtime"``, or ``"two-stage"`` for a snapshot, or ``"naive"`` for months and years.
+        ``"slope"``, ``"poisson-mixture"``, ``"distributed-lag"`` or ``"two-stage"``; for a line
+        list, also ``"kaplan-meier"`` or ``"cure"``. The default is ``"realtime"``, or
+        ``"two-stage"`` for a snapshot, or ``"naive"`` for months and years.
     date : str or date, optional
         The date of the estimates, by default the last in the data.
     start, end : str or date, optional
@@ -75,6 +78,7 @@ def estimate(
     **options
         Options of `read` or of the method, named like the command's flags: ``lag=14``. A
         ``delay`` may also be a frozen SciPy distribution, or the probabilities of 0, 1, 2… days.
+        ``unknown``, ``"alive"`` or ``"drop"``, says what to suppose of patients who were lost.
 
     Returns
     -------
@@ -95,6 +99,7 @@ def estimate(
     """
     given: dict[str, Any] = {name: value for name, value in options.items() if value is not None}
     reading = {name: given.pop(name) for name in READ_OPTIONS if name in given}
+    unknown = given.pop("unknown", None)
     if date is not None and (start is not None or end is not None):
         raise RatesError(f"Give either {option('date')}, or {option('start')} and {option('end')}.")
     if baseline is not None:
@@ -103,6 +108,8 @@ def estimate(
         _check_options(method, given)
     at_the_end = date is None and start is None and end is None
     counts = read_source(source, reading, totals_suffice=method in TOTALS and at_the_end)
+    counts = counts.changed(origin=None)  # which lets the file's cells be freed
+    check_unknown(unknown, counts)
     if method is None:
         method = _default_method(counts)
         _check_options(method, given)
@@ -118,13 +125,20 @@ def estimate(
         raise RatesError("The list of locations is empty. Name one, or leave it out.")
     if method not in BORROWING and not is_auto(given.get("delay")):
         counts, rows = counts.take(rows), list(range(len(rows)))
-    counted = counts.with_undated() if method in TOTALS else counts
-    result = method_function(method)(
-        counted.between(end=counts.dates[columns[-1]]), columns, **given
-    )
-    _explain_undated(result, counts, columns, method)
-    if method != "two-stage":  # its papers take a blank for a zero
-        _explain_unreported(result, counted, columns)
+
+    def estimator(counts: Counts) -> Estimate:
+        counted = counts.with_undated() if method in TOTALS else counts
+        known = counted.between(end=counts.dates[columns[-1]])
+        result = method_function(method)(known, columns, **given)
+        _explain_undated(result, counts, columns, method)
+        if method in FITTING_THE_DELAY:
+            _explain_deaths_at_case(result, counts, columns)
+        if method != "two-stage":  # its papers take a blank for a zero
+            _explain_unreported(result, counted, columns)
+        return result
+
+    result = estimator(supposing(counts, unknown) if unknown else counts)
+    allow_for_lost(result, counts, columns, method, unknown, estimator)
     if baseline is not None:
         result.extra |= ascertainment(result, baseline)
     table = result.to_frame(counts.locations, counts.dates[columns], rows)
@@ -152,6 +166,13 @@ def _explain_undated(result: Estimate, counts: Counts, columns: Ints, method: st
     for row in np.flatnonzero(cases > MANY_UNDATED * counts.totals["cases"]) if cases.any() else ():
         left_out = f"{plural(cases[row], 'case')} without a date, of whom {deaths[row]:,.0f} died"
         result.overrule((row, np.flatnonzero(~is_counted)), f"It leaves out {left_out}.")
+
+
+def _explain_deaths_at_case(result: Estimate, counts: Counts, columns: Ints) -> None:
+    """A method that fits the delay itself takes a death with its case's date for a sudden one."""
+    if (at_case := counts.deaths_at_case) is not None:
+        many = np.cumsum(at_case, axis=1)[:, columns] > MANY_UNDATED * result.deaths
+        result.explain(many, "Many deaths have no date of their own, so the delay is too short.")
 
 
 def _without_delay(method: str, options: dict[str, Any]) -> dict[str, Any]:

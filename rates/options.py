@@ -21,6 +21,7 @@ NONE = "none"  # the answer that there is no such column, or no such label
 ROLES = ("cases", "deaths", "recoveries")
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 KINDS = ("daily", "cumulative")
+UNKNOWN = ("alive", "drop")
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
 Text = str | None
@@ -130,11 +131,20 @@ class PatientOptions(TypedDict, total=False):
     outcome_column: Annotated[Texts, _column("outcomes")]
     died: Annotated[Texts, _each("an outcome that is a death", "[COLUMN=]WORD")]
     recovered: Annotated[Texts, _each("one that is a recovery", "[COLUMN=]WORD")]
-    no_outcome: Annotated[Texts, _each("one that is neither", "[COLUMN=]WORD")]
+    lost: Annotated[Texts, _each("one for a patient who was lost to follow-up", "[COLUMN=]WORD")]
+    no_outcome: Annotated[Texts, _each("one that is none of these", "[COLUMN=]WORD")]
     outcome_date_column: Annotated[Texts, _column("the outcomes' dates")]
     death_date: Annotated[Texts, _each("a column that dates deaths, or none", "NAME")]
     recovery_date: Annotated[Texts, _each("one that dates recoveries, or none", "NAME")]
     other_date: Annotated[Texts, _each("one for patients who lack the main date, or none", "NAME")]
+
+
+class ReportingOptions(TypedDict, total=False):
+    """A file as it stood"""
+
+    as_of: Annotated["DateLike | None", Option("use only what had been reported by then", "D")]
+    report_date: Annotated[Texts, _each("a column that dates each row's report, or none", "NAME")]
+    outcome_report_date: Annotated[Texts, _each("one that dates an outcome's, or none", "NAME")]
 
 
 class SourceOptions(TypedDict, total=False):
@@ -176,6 +186,14 @@ class DelayOptions(TypedDict, total=False):
     ]
 
 
+class UnknownOptions(TypedDict, total=False):
+    """Patients who were lost to follow-up"""
+
+    unknown: Annotated[
+        Text, Option("count them as alive, or drop them (default: allow for both)", "", UNKNOWN)
+    ]
+
+
 class TwoStageOptions(TypedDict, total=False):
     """two-stage"""
 
@@ -208,18 +226,20 @@ class DistributedLagOptions(TypedDict, total=False):
 
 class ReadKeywords(
     FileOptions, ColumnOptions, RowOptions, DateOptions, PatientOptions, SourceOptions,
-    ReadingOptions,
+    ReadingOptions, ReportingOptions,
 ):  # fmt: skip
     """What `rates.read` takes."""
 
 
 class EstimateKeywords(
-    ReadKeywords, DelayOptions, TwoStageOptions, DistributedLagOptions, total=False
+    ReadKeywords, DelayOptions, UnknownOptions, TwoStageOptions, DistributedLagOptions, total=False
 ):
     covariates: "pd.DataFrame | None"  # the command line has no way to give a DataFrame
 
 
-class ReportKeywords(ReadKeywords, DateAndPlaceOptions, DelayOptions, TwoStageOptions):
+class ReportKeywords(
+    ReadKeywords, DateAndPlaceOptions, DelayOptions, UnknownOptions, TwoStageOptions
+):
     """What `rates.render_report` takes."""
 
 
@@ -229,6 +249,6 @@ def options_of(group: type) -> dict[str, Option]:
 
 READ_GROUPS = (
     SourceOptions, ReadingOptions, FileOptions, ColumnOptions, RowOptions, DateOptions,
-    PatientOptions,
+    PatientOptions, ReportingOptions,
 )  # fmt: skip
 READ_OPTIONS = options_of(ReadKeywords)

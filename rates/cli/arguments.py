@@ -60,7 +60,12 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"rates {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND")
-    shared = (options.DateAndPlaceOptions, options.DelayOptions, options.TwoStageOptions)
+    shared = (
+        options.DateAndPlaceOptions,
+        options.DelayOptions,
+        options.UnknownOptions,
+        options.TwoStageOptions,
+    )
 
     def command(name: str, text: str, operands: str = "") -> _Parser:
         return commands.add_parser(

@@ -8,6 +8,7 @@ from typing import Any, TypeVar, cast
 
 import pandas as pd
 
+from rates.data.counts import checked_date
 from rates.errors import RatesError, one_of, option
 from rates.options import NONE, READ_OPTIONS, ROLES, DateOptions, SourceOptions
 from rates.validation import choice, refusal, several, switch, whole
@@ -17,7 +18,10 @@ Step = TypeVar("Step", bound=Callable[..., Any])
 
 FILES = ("deaths_file", "recoveries_file", "population", "reading", "save_reading")
 # With deaths or recoveries in a file of their own, these have one answer for all the files.
-SHARED = ("total", "same", "missing", "stray", "period", "week_day", *SourceOptions.__annotations__)
+SHARED = (
+    "total", "same", "missing", "stray", "period", "week_day", "as_of",
+    *SourceOptions.__annotations__,
+)  # fmt: skip
 _RANGES = {
     "year": (1000, 2999),
     "first_number": (1, 53),
@@ -186,6 +190,8 @@ def _checked(keyword: str, value: Any) -> Any:
         if isinstance(value, str | PathLike) or (takes_table and isinstance(value, pd.DataFrame)):
             return value
         raise refusal(keyword, value, "the name of a file")
+    if keyword == "as_of":
+        return f"{checked_date(keyword, value):%Y-%m-%d}"
     if about.is_switch:
         return switch(keyword, value)
     if about.parse is int:

@@ -14,6 +14,7 @@ from rates.data.files import FileLike, label
 from rates.data.layouts.apply import Result, apply
 from rates.data.layouts.grid import TooLargeError
 from rates.data.layouts.part import naming
+from rates.data.origin import with_origin
 from rates.data.parts import Source
 from rates.errors import RatesError, plural, typed
 from rates.options import NONE, READ_OPTIONS
@@ -137,6 +138,7 @@ def read_file(
     try:
         with naming(label(file)):
             result, counts = Search(source, options or {}, totals_suffice).best()
+            counts = with_origin(counts, result)
     finally:
         source.memo.clear()
     return counts.changed(name=label(file)), [part.reading for part in result.parts]

@@ -3,16 +3,21 @@
 import datetime as dt
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from rates.arrays import Floats, Ints
+from rates.arrays import NO_DAY, Bools, Floats, Ints, sums
+from rates.data.follow_up import FollowUp
+from rates.data.outcome import Outcome
 from rates.data.places import find_place
 from rates.data.summary import Summary
 from rates.errors import NotEstimableError, RatesError, option, plural
 from rates.validation import refusal, several
+
+if TYPE_CHECKING:
+    from rates.data.origin import Origin
 
 DateLike = str | dt.date
 WEEK, MONTH, YEAR = 7, 30, 365  # values of ``step``; the last two stand for the calendar's
@@ -59,6 +64,10 @@ class Counts:
         Whether the publisher is known to leave zeros blank, as WHO does.
     why_no_recoveries : str
         The reason, if the file has recoveries and they were left out.
+    patients : FollowUp or None
+        From a line list, each patient's dates and outcome.
+    origin : Origin or None
+        The way back to the file's other columns, for `tabulate`. A part of a table has none.
 
     Examples
     --------
@@ -83,6 +92,8 @@ class Counts:
     undated: Mapping[str, Floats] = field(default_factory=dict)
     blanks_may_be_zeros: bool = False
     why_no_recoveries: str = ""
+    patients: FollowUp | None = None
+    origin: "Origin | None" = None
 
     def __repr__(self) -> str:
         return f"<Counts of {self.name}: {self.extent}>"
@@ -144,6 +155,8 @@ class Counts:
             codes=tuple(self.codes[row] for row in index) if self.codes else (),
             population=None if self.population is None else self.population[index],
             undated={role: values[index] for role, values in self.undated.items()},
+            patients=self.patients and self.patients.in_places(index, len(self.locations)),
+            origin=self.patients and self.origin,
             **{role: values[index] for role, values in self.series.items()},
         )
 
@@ -158,7 +171,56 @@ class Counts:
             return self
         cut = slice(columns[0], columns[-1] + 1)
         series = {role: values[:, cut] for role, values in self.series.items()}
-        return self.changed(dates=self.dates[cut], undated={}, **series)
+        patients = self.patients and self.patients.between(
+            self.first_day(columns[0]), self.last_day(columns[-1])
+        )
+        kept = {"patients": patients, "origin": patients and self.origin}
+        return self.changed(dates=self.dates[cut], undated={}, **kept, **series)
+
+    def first_day(self, column: int) -> int:
+        """The number from 1970 of a period's first day.
+
+        In a list of patients that has only weeks, each is counted in the week of the nearest date.
+        """
+        has_only_weeks = self.patients is not None and self.patients.grain == WEEK
+        return day_number(self.dates[column]) - has_only_weeks * (WEEK // 2)
+
+    def last_day(self, column: int) -> int:
+        if self.step == UNDATED:
+            return 0
+        if column not in (-1, len(self.dates) - 1):
+            return self.first_day(column + 1) - 1
+        length = (self.dates[-1] + self._period - self.dates[-1]).days
+        return self.first_day(-1) + length - 1
+
+    def columns_of(self, days: Ints) -> Ints:
+        """The period of each day, or -1 if it has none."""
+        if self.step == UNDATED:
+            return np.zeros(len(days), np.int64)
+        starts = self.dates.to_numpy("datetime64[D]").astype(np.int64)
+        columns = np.searchsorted(starts - starts[0] + self.first_day(0), days, side="right") - 1
+        return np.where(days <= self.last_day(-1), columns, -1)
+
+    def by_case(self, who: Bools) -> Floats:
+        """So many of the ``patients`` in each place and period, by the dates of their cases."""
+        assert self.patients is not None
+        chosen = self.patients.keep(who)
+        column = self.columns_of(chosen.day)
+        cell = (chosen.place * len(self.dates) + column)[column >= 0]
+        return sums(cell, chosen.weight[column >= 0], self.cases.size).reshape(self.cases.shape)
+
+    @property
+    def deaths_at_case(self) -> Floats | None:
+        """Those of the deaths that took the date of their case, if some did and others did not."""
+        if self.patients is None or self.deaths_by_case:
+            return None
+        who = (self.patients.outcome == Outcome.DIED) & np.isnan(self.patients.delay)
+        return self.by_case(who) if (who & (self.patients.day != NO_DAY)).any() else None
+
+    @property
+    def _period(self) -> pd.DateOffset:
+        months = {MONTH: 1, YEAR: 12}.get(self.step)
+        return pd.DateOffset(months=months) if months else pd.DateOffset(days=self.step)
 
     def column(self, date: DateLike | None = None) -> int:
         """The column of the period that holds a date, and by default the last."""
@@ -167,9 +229,7 @@ class Counts:
         day = as_date(date)
         if self.step == UNDATED:
             raise RatesError(f"There are no dates in {self.name}, so {day.date()} is not in it.")
-        months = {MONTH: 1, YEAR: 12}.get(self.step)
-        period = pd.DateOffset(months=months) if months else pd.Timedelta(days=self.step)
-        if not self.dates[0] <= day < self.dates[-1] + period:
+        if not self.dates[0] <= day < self.dates[-1] + self._period:
             raise RatesError(
                 f"{day.date()} is outside {self.name}. Choose a date from "
                 f"{self.dates[0]:%Y-%m-%d} to {self.dates[-1]:%Y-%m-%d}."
@@ -238,3 +298,15 @@ def as_date(value: DateLike) -> pd.Timestamp:
         return pd.Timestamp(day.year, day.month, day.day)
     except (ValueError, TypeError):
         raise RatesError(f"{value!r} is not a date. Write it as YYYY-MM-DD.") from None
+
+
+def checked_date(keyword: str, value: Any) -> pd.Timestamp:
+    try:
+        return as_date(value)
+    except RatesError:
+        raise refusal(keyword, value, "a date, written as YYYY-MM-DD") from None
+
+
+def day_number(date: DateLike) -> int:
+    """The days since the start of 1970."""
+    return as_date(date).toordinal() - dt.date(1970, 1, 1).toordinal()

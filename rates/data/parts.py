@@ -13,16 +13,20 @@ from rates.data.files.cells import Table
 from rates.data.files.formats import File
 from rates.data.guess import companions
 from rates.data.guess.calendar import guess_strays
+from rates.data.guess.reporting import guess_their_order
 from rates.data.guess.steps import guess
 from rates.data.guess.table import guess_table, split_by_series
 from rates.data.guess.totals import qualify
+from rates.data.layouts.as_of import reporting_columns
 from rates.data.layouts.part import Part, naming
 from rates.data.layouts.sheet import below_header, find_title
 from rates.errors import RatesError, option
 from rates.options import NONE, ROLES
 
 # These options hold for a file of deaths or recoveries too, if it has the columns that they name.
-_IF_PRESENT = ("date_column", "location_column", "population_column", "strata", "update_column")
+_IF_PRESENT = (
+    "date_column", "location_column", "population_column", "strata", "update_column", "report_date",
+)  # fmt: skip
 _OPENING = ("sheet", "encoding", "delimiter")
 
 
@@ -42,7 +46,8 @@ class Source:
 
     def parts(self, options: Answers) -> list[Part]:
         """A part for each file, with the options and all that had to be guessed."""
-        answers = self.saved.under(options) if self.saved else options
+        answers = self.saved.under(options) if self.saved else dict(options)
+        as_of = answers.pop("as_of", None)  # the whole file is the best evidence of how to read it
         file, beside = self._with_companions(answers)
         answers = answers if self.saved else beside | answers
         apart = [role for role in ROLES[1:] if answers.get(f"{role}_file") is not None]
@@ -63,7 +68,22 @@ class Source:
         else:
             guess(parts, lambda part: check_where(part, options))
         check_labels(parts, options)
+        if as_of:
+            self._go_back(parts, as_of)
         return parts
+
+    def _go_back(self, parts: list[Part], as_of: str) -> None:
+        """From here on, the parts hold only what had been reported by this date."""
+        for part in () if self.saved else parts:
+            with naming(part.name):
+                guess_their_order(part)
+        if not any(reporting_columns(part.whole, part.reading) for part in parts):
+            raise RatesError(
+                f"{option('as_of')} needs the dates of the reports, and no column is named so. "
+                f"Name one with {option('report_date')}, or use {option('date')} to go by the "
+                "dates of the cases and deaths."
+            )
+        parts[0].reading.answers["as_of"] = as_of
 
     def _part(self, file: FileLike, reading: Reading) -> Part:
         tables, name = self._tables(file, reading.stated), File(file).name

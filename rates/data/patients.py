@@ -1,26 +1,15 @@
 """Patients: what a line list says of each, before they are counted."""
 
 from dataclasses import dataclass
-from enum import IntEnum
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from rates.arrays import Bools, Floats, Ints
+from rates.arrays import NO_DAY, Bools, Floats, Ints
 from rates.data.layouts.grid import Series
-from rates.data.layouts.values import NO_DAY, Labels
-
-
-class Outcome(IntEnum):
-    """Where two columns disagree, the larger holds."""
-
-    NONE = 0
-    RECOVERED = 1
-    DIED = 2
-
-
-ENDS = {"deaths": Outcome.DIED, "recoveries": Outcome.RECOVERED}
+from rates.data.layouts.values import Labels
+from rates.data.outcome import ENDS, Outcome
 
 
 @dataclass(frozen=True, eq=False)

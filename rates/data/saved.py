@@ -19,7 +19,8 @@ from rates.validation import several
 
 VERSION = 1
 MAX_BYTES = 1_000_000
-_KEYS = [keyword for keyword in READ_OPTIONS if keyword not in ReadingOptions.__annotations__]
+_OF_ONE_RUN = (*ReadingOptions.__annotations__, "as_of")
+_KEYS = [keyword for keyword in READ_OPTIONS if keyword not in _OF_ONE_RUN]
 _OWN_KEYS = ("version", "saved_from", "despite")  # those that are no options
 _SECTIONS = {f"{role}_reading": role for role in ROLES[1:]}
 _OTHER_FILES = [f"{role}_file" for role in ROLES[1:]]

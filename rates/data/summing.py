@@ -1,9 +1,11 @@
 """Summing counts: days into weeks, and all places into one."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
-from rates.arrays import Floats
+from rates.arrays import NO_DAY, Floats
 from rates.data.counts import NO_PLACE, ONE_PLACE, Counts, Note
 from rates.errors import RatesError, option, plural, some
 
@@ -47,7 +49,11 @@ def to_weeks(counts: Counts, split_years: bool = False) -> Counts:
         text = f"The last week is unfinished, and was left out with its {plural(left, 'day')}."
         notes.append(Note("Weeks", text))
     series = {role: total(values) for role, values in counts.series.items()}
-    return counts.changed(*notes, dates=weeks[starts], step=7, **series)
+    patients = counts.patients
+    if patients and left:
+        whole_weeks = (patients.day <= counts.last_day(kept - 1)) | (patients.day == NO_DAY)
+        patients = patients.keep(whole_weeks, today=counts.last_day(kept - 1))
+    return counts.changed(*notes, dates=weeks[starts], step=7, patients=patients, **series)
 
 
 def combined(counts: Counts) -> Counts:
@@ -57,10 +63,12 @@ def combined(counts: Counts) -> Counts:
         return np.where(np.isnan(values).all(axis=0), np.nan, np.nansum(values, axis=0))[None]
 
     places = [name for name in counts.locations if name != NO_PLACE]
+    patients = counts.patients
     return counts.changed(
         Note("Combined", f"Summed into one place: {some(places or [ONE_PLACE])}.", odd=False),
         locations=(ONE_PLACE,),
         codes=("",),
+        patients=patients and replace(patients, place=np.zeros_like(patients.place)),
         population=None if counts.population is None else counts.population.sum(keepdims=True),
         undated={role: values.sum(keepdims=True) for role, values in counts.undated.items()},
         **{role: total(values) for role, values in counts.series.items()},

@@ -43,4 +43,7 @@ def lagged(counts: Counts, columns: Ints, lag: int, method: str) -> tuple[Floats
     periods = counts.periods(whole("lag", lag, 0, 10_000))
     require_periods(method, counts, columns[-1], periods + 1, f" for a lag of {lag} days")
     cases = shifted(occurred(counts.cases), periods, np.nan)
-    return cases[:, columns], occurred(counts.deaths)[:, columns]
+    deaths = occurred(counts.deaths)
+    if periods and (at_case := counts.deaths_at_case) is not None:
+        deaths = deaths - at_case + shifted(at_case, periods)  # these stay with their cases
+    return cases[:, columns], deaths[:, columns]

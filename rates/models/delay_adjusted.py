@@ -36,6 +36,7 @@ def delay_adjusted(counts: Counts, columns: Ints, delay: Delay = DEFAULT_DELAY) 
     infectious diseases: a case study of an influenza pandemic". PLoS ONE 4. R's cfr does the same.
     """
     counts.require_even("delay-adjusted")
+    variance: Floats = np.zeros((len(counts.locations), len(columns)))
     if is_auto(delay):
         outcomes, variance, delay_mean = _learned_outcomes(counts, columns)
     else:
@@ -44,6 +45,9 @@ def delay_adjusted(counts: Counts, columns: Ints, delay: Delay = DEFAULT_DELAY) 
         outcomes = np.cumsum(due, axis=1)[:, columns]
     cases, deaths = totals(counts, columns)
     known = np.minimum(outcomes, cases)
+    if (at_case := counts.deaths_at_case) is not None:
+        known, delayed = _with_undated(known, cases, deaths, np.cumsum(at_case, axis=1)[:, columns])
+        variance = variance * delayed**2
     rate = ratio(deaths, known).clip(0, 1)
     excess = (deaths > known) & (cases > 0)
     rate[excess] = 1.0
@@ -60,6 +64,18 @@ def delay_adjusted(counts: Counts, columns: Ints, delay: Delay = DEFAULT_DELAY) 
         result.explain(excess, text)
         warn(f"{text} The delay may be shorter than {option('delay')} says, or cases are missing.")
     return result
+
+
+def _with_undated(
+    known: Floats, cases: Floats, deaths: Floats, undated: Floats
+) -> tuple[Floats, Floats]:
+    """The known outcomes, and the share of the rate that the delay bears on.
+
+    A death without a date of its own is counted with its case, so it is set against all cases.
+    """
+    of_dated = np.nan_to_num(ratio(deaths - undated, known))
+    rate = of_dated + np.nan_to_num(ratio(undated, cases))
+    return np.where(undated > 0, ratio(deaths, rate), known), np.nan_to_num(ratio(of_dated, rate))
 
 
 def _likelihood_interval(rate: Floats, trials: Floats) -> tuple[Floats, Floats]:

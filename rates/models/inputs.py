@@ -1,24 +1,15 @@
 """What the methods ask of their counts and dates, and the refusals when it is lacking."""
 
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
-import pandas as pd
 
 from rates.arrays import running_total
-from rates.data.counts import Counts, as_date
+from rates.data.counts import Counts
 from rates.data.files import FileLike
 from rates.errors import NotEstimableError, RatesError, plural
-from rates.validation import refusal
 
 Source: TypeAlias = FileLike | Counts  # whatever `read` takes
-
-
-def checked_date(keyword: str, value: Any) -> pd.Timestamp:
-    try:
-        return as_date(value)
-    except RatesError:
-        raise refusal(keyword, value, "a date, written as YYYY-MM-DD") from None
 
 
 def require_periods(method: str, counts: Counts, column: int, least: int, why: str = "") -> None:

@@ -5,11 +5,11 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from rates.data.counts import DateLike
+from rates.data.counts import DateLike, checked_date
 from rates.data.reading import read
 from rates.errors import RatesError
 from rates.models.crude import lagged
-from rates.models.inputs import Source, checked_date
+from rates.models.inputs import Source
 from rates.models.mixture import MAX_POINTS, fit_mixture
 from rates.models.mixture.stages import CASE_SPREAD, DEATH_SPREAD
 from rates.models.two_stage import fit_two_stage

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import product
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from rates.arrays import Floats, Ints, running_total
+from rates.arrays import Bools, Floats, Ints, running_total
 from rates.data.counts import Counts
 from rates.errors import NotEstimableError, RatesError, some
 from rates.progress import progress
@@ -43,6 +44,13 @@ class Estimate:
         """Record a reason that matters more than any that the cells have."""
         self._reason[where] = 0
         return self.explain(where, reason)
+
+    def preface(self, where: Bools, texts: Sequence[str]) -> None:
+        """Put a text of its own before the reason of each cell of a mask."""
+        reasons = list(self._reasons)
+        pairs = zip(texts, self._reason[where], strict=True)
+        joined = [f"{text} {reasons[code]}".rstrip() for text, code in pairs]
+        self._reason[where] = [self._reasons.setdefault(j, len(self._reasons)) for j in joined]
 
     def undefined(self, where: ArrayLike, reason: str) -> "Estimate":
         mask = np.broadcast_to(where, self.rate.shape)
@@ -91,6 +99,7 @@ def fit_each(
     columns: Ints,
     fit: Callable[[Counts], Mapping[str, Any]],
     extra: Mapping[str, Any],
+    with_patients: bool = False,
 ) -> Estimate:
     """Fit each place on the data up to each date. ``extra`` gives the further columns' blanks."""
     cases, deaths = totals(counts, columns)
@@ -98,9 +107,11 @@ def fit_each(
     values = {name: np.full(cases.shape, blank) for name, blank in blanks.items()}
     further = {name: values[name] for name in extra}
     result = Estimate(cases, deaths, values["rate"], values["low"], values["high"], further)
+    counts = counts if with_patients else counts.changed(patients=None)
+    place = lru_cache(maxsize=1)(lambda row: counts.take([row]))
     for cell in progress(product(*map(range, cases.shape)), "Fitting", cases.size):
         try:
-            found = fit(counts.take([cell[0]]).between(end=counts.dates[columns[cell[1]]]))
+            found = fit(place(cell[0]).between(end=counts.dates[columns[cell[1]]]))
         except NotEstimableError as error:
             found = {"reason": str(error)}
         for name in values.keys() & found.keys():

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from rates.arrays import Bools, Floats, Ints, ratio
-from rates.data.counts import Counts, DateLike
+from rates.data.counts import Counts, DateLike, checked_date
 from rates.data.reading import read
 from rates.errors import (
     ConvergenceWarning,
@@ -20,7 +20,7 @@ from rates.errors import (
     warn,
 )
 from rates.models.crude import BEFORE_DATA, lagged
-from rates.models.inputs import Source, checked_date
+from rates.models.inputs import Source
 from rates.models.mixture import MixtureFit, check_points, fit_mixture
 from rates.models.mixture.stages import CASE_SPREAD, DEATH_SPREAD, fit_stages, fitted_cases
 from rates.models.result import Estimate

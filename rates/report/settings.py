@@ -8,11 +8,10 @@ from typing import Any
 import pandas as pd
 import yaml
 
-from rates.data.counts import as_date
+from rates.data.counts import as_date, checked_date
 from rates.errors import RatesError, one_of, option
 from rates.estimation import method_options
 from rates.models.delay import Distribution, delay_weights, is_auto
-from rates.models.inputs import checked_date
 from rates.models.mixture import SOLVERS, check_points
 from rates.options import READ_OPTIONS
 from rates.report.project import SETTINGS, project_folder

@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 
-from rates.arrays import Floats
+from rates.arrays import NO_DAY, Floats
 from rates.data.checks.problem import Findings, Problem
 from rates.data.counts import YEAR, Note
 from rates.data.files.numbers import is_number
@@ -19,7 +19,6 @@ from rates.data.layouts.measures import holding, measures_of
 from rates.data.layouts.part import Part
 from rates.data.layouts.selection import conditions
 from rates.data.layouts.sheet import below_header
-from rates.data.layouts.values import NO_DAY
 from rates.errors import plural, some
 from rates.options import NONE
 

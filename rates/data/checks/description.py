@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import pandas as pd
 
+from rates.arrays import NO_DAY
 from rates.data.counts import NO_PLACE, WEEK, Counts, Note, as_date
 from rates.data.files.dates import EPOCH, period_parts
 from rates.data.guess.calendar import LONG_GAP_DAYS, dated_columns, rows_by_day
@@ -116,7 +117,7 @@ def _of_table(part: Part) -> Iterator[Note]:
         yield _fact("Selected dates", f"Kept the new counts where {' and '.join(map(str, later))}.")
     rows = rows_of(sheet, reading)
     if rows.order is None and reading["repeats"] == "once" and not reading["update_column"]:
-        again = pd.Series(rows.record).duplicated().to_numpy() & (rows.day != values.NO_DAY)
+        again = pd.Series(rows.record).duplicated().to_numpy() & (rows.day != NO_DAY)
         if again.any():
             yield Note(
                 "Repeated rows",
@@ -166,7 +167,7 @@ def _strays(result: Result) -> Iterator[Note]:
         each.cells.where(at).removesuffix(",")
         for part in result.parts
         for each in dated_columns(part)
-        for at in np.flatnonzero((each.by_value == values.NO_DAY) & ~each.unread)
+        for at in np.flatnonzero((each.by_value == NO_DAY) & ~each.unread)
         if not is_missing(each.cells.distinct[at])
     ]
     if cells:

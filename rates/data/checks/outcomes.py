@@ -13,7 +13,8 @@ from rates.data.layouts import line_list, values
 from rates.data.layouts.line_list import ANY_DATE, word, wording
 from rates.data.layouts.part import Part
 from rates.data.layouts.sheet import Sheet
-from rates.data.patients import Outcome, Patients
+from rates.data.outcome import Outcome
+from rates.data.patients import Patients
 from rates.errors import plural, some, typed
 from rates.options import NONE
 

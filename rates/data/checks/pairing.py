@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from rates.arrays import NO_DAY
 from rates.data.answers import Answers
 from rates.data.checks.problem import Findings, Problem
 from rates.data.counts import Note
@@ -18,7 +19,6 @@ from rates.data.layouts import table
 from rates.data.layouts.apply import Result
 from rates.data.layouts.measures import holding, measures, measures_of
 from rates.data.layouts.part import Part
-from rates.data.layouts.values import NO_DAY
 from rates.errors import RatesError, plural, some, typed
 
 MOST_OFFERED = 4

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from rates.arrays import NO_DAY
 from rates.data.checks.outcomes import check_outcomes
 from rates.data.checks.problem import Findings, Problem
 from rates.data.counts import Note
@@ -13,8 +14,8 @@ from rates.data.guess.vocabulary import name_of, word_set
 from rates.data.layouts import line_list, values
 from rates.data.layouts.part import Part
 from rates.data.layouts.sheet import Sheet
-from rates.data.layouts.values import NO_DAY
-from rates.data.patients import Outcome, Patients
+from rates.data.outcome import Outcome
+from rates.data.patients import Patients
 from rates.errors import plural, some, typed
 from rates.options import NONE
 
@@ -144,7 +145,9 @@ def _dates(part: Part, sheet: Sheet, patients: Patients) -> Findings:
         )
     if "deaths" not in reading.roles[1:]:
         return
-    tally = [patients.weight[patients.outcome == each].sum() for each in reversed(Outcome)]
+    by_outcome = np.bincount(patients.outcome, patients.weight, len(Outcome))
+    unknown = by_outcome[Outcome.NONE] + by_outcome[Outcome.LOST]
+    tally = [by_outcome[Outcome.DIED], by_outcome[Outcome.RECOVERED], unknown]
     text = "{:,.0f} in all: {:,.0f} died, {:,.0f} recovered, and {:,.0f} have no known outcome."
     yield Note(
         "Patients",
@@ -156,8 +159,12 @@ def _dates(part: Part, sheet: Sheet, patients: Patients) -> Findings:
         yield Note(
             "Deaths dated by case",
             f"{undated:,} of {plural(died.sum(), 'death')} have no date of their own, and are "
-            "dated by their case. Recent cases may yet die, so the latest rates may be too low.",
+            "dated by their case. No delay is applied to them, so the latest rates may be too low.",
         )
+    is_timeless = (patients.outcome > Outcome.LOST) & (patients.end_day == NO_DAY)
+    if reading["as_of"] and is_timeless.any() and not reading["outcome_report_date"]:
+        text = f"{plural(is_timeless.sum(), 'outcome')} without a date may have come later than"
+        yield Note("Undated outcomes", f"{text} {reading['as_of']}. They were kept.")
     both = died & (patients.end_day != NO_DAY) & (patients.main_day != NO_DAY)
     if len(delays := (patients.end_day - patients.main_day)[both]):
         yield Note(

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from rates.arrays import NO_DAY
 from rates.data.answers import Answers
 from rates.data.checks.problem import Findings, Problem
 from rates.data.counts import NO_PLACE, Note
@@ -89,7 +90,7 @@ def check_successions(result: Result) -> Findings:
     if header_of(part.sheet.titles).publisher:
         return
     found = reports(part.sheet, part.reading, measures_of(part.sheet, part.reading, "cases")[0])
-    found = found.reported.keep(found.reported.day != values.NO_DAY)
+    found = found.reported.keep(found.reported.day != NO_DAY)
     if not len(found.value) or (found.day[found.is_last] == found.day.max()).all():
         return
     if found.is_first.all():  # one report each, and so no course to go on

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rates.arrays import Bools, Floats, Ints
+from rates.arrays import NO_DAY, Bools, Floats, Ints
 from rates.data.answers import Answers
 from rates.data.checks.overlaps import check_overlaps
 from rates.data.checks.problem import Findings, Problem
@@ -22,7 +22,6 @@ from rates.data.layouts.measures import holding, measures_of
 from rates.data.layouts.part import Part
 from rates.data.layouts.reports import Reports, restarted
 from rates.data.layouts.selection import starts_later
-from rates.data.layouts.values import NO_DAY
 from rates.errors import RatesError, plural, typed
 
 SLIGHT, MATERIAL, MUCH = 0.01, 0.05, 0.25  # shares of a series' total

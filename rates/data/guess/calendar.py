@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from rates.arrays import Ints
+from rates.arrays import NO_DAY, Ints
 from rates.data.counts import WEEK, YEAR
 from rates.data.files.cells import grouped
 from rates.data.layouts import line_list, values
@@ -14,7 +14,6 @@ from rates.data.layouts.grid import nearest, weekday_of
 from rates.data.layouts.measures import holding, measures_of
 from rates.data.layouts.part import Part
 from rates.data.layouts.reports import rows_of
-from rates.data.layouts.values import NO_DAY
 from rates.options import WEEKDAYS
 
 DAYS_OFF = 2  # a week's date may be this far from the usual day of the week

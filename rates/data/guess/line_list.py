@@ -8,14 +8,14 @@ from rates.data.files.labels import clean
 from rates.data.guess import date_order, dates, outcomes
 from rates.data.guess.header import Header, header_of, unique
 from rates.data.guess.layout import IDS, needed_roles
-from rates.data.guess.outcomes import DIED, NO_OUTCOME, RECOVERED
+from rates.data.guess.outcomes import DIED, LOST, NO_OUTCOME, RECOVERED
 from rates.data.guess.places import guess_places
 from rates.data.guess.tally import guess_weights
 from rates.data.guess.vocabulary import DAYS, means_no_report, name_of, word_set
 from rates.data.layouts import line_list
 from rates.data.layouts.line_list import ANY_DATE, END_DATES, word, wording
 from rates.data.layouts.part import Part
-from rates.data.patients import Outcome
+from rates.data.outcome import Outcome
 from rates.errors import RatesError, option
 from rates.options import NONE
 
@@ -99,7 +99,7 @@ def _list_words(part: Part, cells: Cells, taken_as: str, told: set[str]) -> None
     alive = [text for text in recovered if outcomes.only_says_alive(text) and text in found]
     if not all(map(outcomes.only_says_alive, recovered)):
         found |= dict.fromkeys(alive, NO_OUTCOME)
-    for name in (DIED, RECOVERED, NO_OUTCOME):
+    for name in (DIED, RECOVERED, LOST, NO_OUTCOME):
         entries = [f"{cells.title}={text}" for text, means in found.items() if means == name]
         part.reading.add(name, entries, "by the meaning of the words")
 

@@ -15,7 +15,8 @@ from rates.data.guess.vocabulary import NOUNS, means_no_report, name_of, word_se
 from rates.data.layouts.line_list import ANY_DATE, word, wording
 from rates.data.layouts.sheet import Sheet
 
-DIED, RECOVERED, NO_OUTCOME = "died", "recovered", "no_outcome"  # the reading's lists of words
+# The reading's lists of words.
+DIED, RECOVERED, LOST, NO_OUTCOME = "died", "recovered", "lost", "no_outcome"
 MOST_WORDS = 20  # in a column of outcomes that is not named so
 
 _DIED = NOUNS["deaths"] | word_set(
@@ -30,11 +31,15 @@ _RECOVERED = NOUNS["recoveries"] | word_set(
     "lived survived survivor survival dischargedalive recuperada recuperacion curado curada cura "
     "alta gueri guerie guerison guarito guarita dimesso geheilt uberlebt"
 )
-_OPEN = word_set(
+_LOST = word_set(
+    "lost ltfu lfu absconded escaped defaulted defaulter evade evadee lama perdu perdido abandono "
+    "untraceable"
+)
+_OPEN = _LOST | word_set(
     "unknown unk missing pending ongoing open active hospitalized hospitalised inhospital admitted "
     "isolated isolation intreatment undertreatment ill sick stable critical transferred notknown "
     "notavailable desconocido activo hospitalizado ignorado internado inconnu hospitalise "
-    "unbekannt sconosciuto ricoverato transfer referred absconded escaped evade lost lama ign "
+    "unbekannt sconosciuto ricoverato transfer referred ign "
     "treatment recovering"
 )
 # With one of these, a phrase such as "died of another cause" is left to the user.
@@ -95,6 +100,8 @@ def meaning(value: Any, title: str = "") -> str | None:
     whole, words = word(text), set(plain(text.replace(ANY_DATE, "")).split())
     if (flag := _flag_meanings(title)) and (whole in _YES | _NO or text == ANY_DATE):
         return flag[whole in _NO]
+    if whole in _LOST:
+        return LOST
     if whole in _OPEN or means_no_report(text) or text.casefold() in ("na", "n/a", "nan"):
         return NO_OUTCOME
     if whole in _ALSO_DIED:
@@ -106,7 +113,9 @@ def meaning(value: Any, title: str = "") -> str | None:
     is_exact = any(whole in known for known in says.values())
     if len(found) == 1 and (is_exact or not words & _HEDGES):
         return NO_OUTCOME if found == [RECOVERED] and words & _OPEN and not is_exact else found[0]
-    return NO_OUTCOME if words & _OPEN and not found else None
+    if words & _OPEN and not found:
+        return LOST if words & _LOST else NO_OUTCOME
+    return None
 
 
 def only_says_alive(value: Any) -> bool:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from rates.arrays import Ints
+from rates.arrays import NO_DAY, Ints
 from rates.data.files.cells import Cells, grouped, varies
 from rates.data.files.dates import readings
 from rates.data.files.labels import plain
@@ -117,7 +117,7 @@ def guess_repeats(part: Part) -> None:
     ids = [each for each in unused(part, sheet) if _is_id(each)]
     own_records = reading["strata"] and any(varies(each.index, rows.record).any() for each in ids)
     # Rows that have no date, in a table that has dates, may well be alike by chance.
-    undated = reading["date_column"] and first[again & (rows.day == values.NO_DAY)].any()
+    undated = reading["date_column"] and first[again & (rows.day == NO_DAY)].any()
     if not (single_cases or own_records or undated):
         reading.guess("repeats", "once", "as they seem to be entered twice")
 

@@ -5,10 +5,9 @@ from enum import Enum, auto
 import numpy as np
 import pandas as pd
 
-from rates.arrays import Bools, Floats
+from rates.arrays import NO_DAY, Bools, Floats
 from rates.data.answers import Answers, Reading, remembered
 from rates.data.layouts.reports import Reports, restarted
-from rates.data.layouts.values import NO_DAY
 
 OFTEN, SELDOM = 0.25, 0.1  # shares of the changes that are falls
 STEEP_FALL, PLUNGE = 0.15, 0.5  # shares of the value before: a correction seldom takes the first

@@ -17,6 +17,7 @@ from rates.data.guess import (
 from rates.data.guess.header import header_of
 from rates.data.guess.line_list import guess_line_list
 from rates.data.guess.numbers import guess_numbers
+from rates.data.guess.reporting import guess_reporting
 from rates.data.layouts import values
 from rates.data.layouts.measures import holding, measures_of
 from rates.data.layouts.part import Part, naming
@@ -34,6 +35,7 @@ def guess(parts: Sequence[Part], check_where: Callable[[Part], None]) -> None:
     for part in parts:
         with naming(part.name):
             _guess_rows(part)
+            guess_reporting(part)
     kinds.guess_kinds(parts)
     calendar.guess_period(parts)
 

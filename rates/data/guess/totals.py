@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from rates.arrays import Bools, Floats, Ints
+from rates.arrays import NO_DAY, Bools, Floats, Ints
 from rates.data.answers import Doubt
 from rates.data.files.cells import grouped
 from rates.data.files.labels import plain
@@ -61,8 +61,8 @@ def footers(part: Part) -> list[str]:
     if part.has_patients:
         sheet, patients = line_list.read_patients(part)
         undated = patients.bare
-    elif part.named("date_column") and values.NO_DAY in values.main_days(sheet, reading).by_value:
-        undated = values.main_days(sheet, reading).by_row == values.NO_DAY
+    elif part.named("date_column") and NO_DAY in values.main_days(sheet, reading).by_value:
+        undated = values.main_days(sheet, reading).by_row == NO_DAY
     else:
         return []
     return [

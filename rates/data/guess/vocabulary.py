@@ -94,8 +94,8 @@ _EVENTS = {
     ),
     "report": word_set(
         "report reported reporting rep notification notified notificacion notificacao notific "
-        "melde meldung submission publish published confirmation confirmed confirmacion diagnosis "
-        "diag diagnostico reporte specimen sample test positive start end ending"
+        "melde meldung submission publish published announced confirmation confirmed confirmacion "
+        "diagnosis diag diagnostico reporte specimen sample test positive start end ending"
     ),
     "admission": word_set("admission admitted hospitalisation hospitalization hosp ingreso visit"),
 }

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rates.arrays import NO_DAY
 from rates.data.answers import Reading
 from rates.data.counts import Counts
 from rates.data.files.cells import first_rows
@@ -12,7 +13,7 @@ from rates.data.files.labels import clean
 from rates.data.layouts import line_list, table, values
 from rates.data.layouts.grid import Series, to_counts
 from rates.data.layouts.part import Part, naming
-from rates.data.patients import Outcome
+from rates.data.outcome import Outcome
 from rates.errors import RatesError, option
 
 
@@ -66,7 +67,7 @@ def _series(part: Part) -> list[Series]:
     if part.has_patients:
         _, patients = line_list.read_patients(part)
         return line_list.patient_series(patients, part.reading)
-    return table.table_series(part.sheet, part.reading)
+    return [series for series, _, _ in table.sourced_series(part.sheet, part.reading)]
 
 
 def place_labels(part: Part, title: str) -> dict[str, str]:
@@ -95,4 +96,4 @@ def _are_dated_by_case(part: Part) -> bool:
     days = patients.end_day[patients.outcome == Outcome.DIED]
     if not len(days):
         return not line_list.end_columns(sheet, part.reading, "deaths")
-    return bool((days == values.NO_DAY).all())
+    return bool((days == NO_DAY).all())

@@ -2,17 +2,17 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from rates.arrays import Floats, Ints
+from rates.arrays import NO_DAY, Floats, Ints
 from rates.data.answers import Doubt, Reading
-from rates.data.counts import MONTH, UNDATED, WEEK, YEAR, Counts
+from rates.data.counts import MONTH, UNDATED, WEEK, YEAR, Counts, day_number
 from rates.data.files.labels import alphabetical
-from rates.data.layouts.values import NO_DAY, usual_spellings
+from rates.data.layouts.values import usual_spellings
 from rates.errors import RatesError
 from rates.options import NONE, WEEKDAYS
 
@@ -37,10 +37,6 @@ class Series:
     day: Ints
     count: Floats
     is_complete: bool = False  # a day without a row has a count of zero, as in a line list
-
-    def since(self, first_day: int) -> "Series":
-        kept = (first_day <= self.day) & (self.day < NO_DAY)
-        return replace(self, place=self.place[kept], day=self.day[kept], count=self.count[kept])
 
     @cached_property
     def rows_by_place(self) -> dict[str, int]:
@@ -104,6 +100,9 @@ def to_counts(series: Sequence[Series], reading: Reading) -> Counts:
     position = {name: row for row, name in enumerate(names)}
     first = min(int(each.day.min(initial=NO_DAY)) for each in series)
     last = max(int(each.day.max(initial=first, where=each.day != NO_DAY)) for each in series)
+    is_list = series[0].is_complete and reading["period"] in (None, "day")
+    if reading["as_of"] and is_list:  # it says that nothing more happened up to that day
+        last = max(last, day_number(reading["as_of"]))
     calendar = Calendar.covering(first, last, reading)
     _check_size(len(names), calendar)
 

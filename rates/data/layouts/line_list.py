@@ -1,32 +1,39 @@
 """Line lists: one row for each patient."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from rates.arrays import Bools, Ints
+from rates.arrays import NO_DAY, Bools, Ints
 from rates.data.answers import Reading, remembered
-from rates.data.counts import Note
+from rates.data.counts import Note, day_number
 from rates.data.files import dates
 from rates.data.files.cells import Cells, Merged, first_rows, grouped
 from rates.data.files.labels import clean, is_blank, key
-from rates.data.layouts import values
+from rates.data.layouts import as_of, values
 from rates.data.layouts.grid import Series
 from rates.data.layouts.part import Part
 from rates.data.layouts.repeats import update_order
 from rates.data.layouts.sheet import Sheet, find_title
-from rates.data.layouts.values import NO_DAY
-from rates.data.patients import ENDS, Outcome, Patients
+from rates.data.outcome import ENDS, Outcome
+from rates.data.patients import Patients
 from rates.errors import RatesError, plural, some
 
 ANY_DATE = "{date}"  # in an outcome's word, this stands for whatever date the cell holds
-WORD_LISTS = {"no_outcome": Outcome.NONE, "recovered": Outcome.RECOVERED, "died": Outcome.DIED}
+WORD_LISTS = {
+    "no_outcome": Outcome.NONE,
+    "lost": Outcome.LOST,
+    "recovered": Outcome.RECOVERED,
+    "died": Outcome.DIED,
+}
 END_DATES = {"deaths": "death_date", "recoveries": "recovery_date"}
 _ANSWERS = (
     "date_column", "other_date", "outcome_date_column", *END_DATES.values(), *values.DATE_ANSWERS,
     "outcome_column", *WORD_LISTS, "cases_column", "deaths_column", "recoveries_column",
-    "location_column", "same", "decimal", "repeats", "id_column", "update_column",
+    "location_column", "same", "decimal", "repeats", "id_column", "update_column", "as_of",
+    "report_date", "outcome_report_date",
 )  # fmt: skip
 
 
@@ -107,7 +114,7 @@ def _outcomes(sheet: Sheet, reading: Reading) -> Ints:
     stated, implied = np.zeros((2, len(sheet)), np.int8)
     for title, outcome in by_column.items():
         np.maximum(outcome, (found := stated if title in named else implied), out=found)
-    return np.where(stated != Outcome.NONE, stated, implied)
+    return np.where(stated > Outcome.LOST, stated, np.maximum(stated, implied))
 
 
 def _patients(sheet: Sheet, reading: Reading) -> Patients:
@@ -122,7 +129,26 @@ def _patients(sheet: Sheet, reading: Reading) -> Patients:
     weight = np.ones(len(sheet))
     for title in sheet.named(reading, f"{reading.roles[0]}_column")[:1]:
         weight = np.nan_to_num(values.numbers(sheet[title], reading))
-    return Patients(values.places(sheet, reading), main_day, day, outcome, end_day, weight)
+    patients = Patients(values.places(sheet, reading), main_day, day, outcome, end_day, weight)
+    return _as_known(patients, sheet, reading) if reading["as_of"] else patients
+
+
+def _as_known(patients: Patients, sheet: Sheet, reading: Reading) -> Patients:
+    """Without the outcomes that came, or were reported, after the reading's date."""
+    today = day_number(reading["as_of"])
+    announced = as_of.latest_day(sheet, reading, sheet.named(reading, "outcome_report_date"))
+    is_later = np.any([(today < d) & (d < NO_DAY) for d in (patients.end_day, announced)], axis=0)
+    # A row that had been reported cannot date from later, whatever its other dates say.
+    main_day, day = (
+        np.where(d == NO_DAY, d, np.minimum(d, today)) for d in (patients.main_day, patients.day)
+    )
+    return replace(
+        patients,
+        main_day=main_day,
+        day=day,
+        outcome=np.where(is_later, Outcome.NONE, patients.outcome).astype(np.int8),
+        end_day=np.where(is_later, NO_DAY, patients.end_day),
+    )
 
 
 def _says_nothing(value: Any) -> bool:
@@ -154,7 +180,7 @@ def _latest(sheet: Sheet, reading: Reading, patients: Patients, same: Ints) -> B
     end_day, day = (
         np.where(d == NO_DAY, -NO_DAY, d) for d in (patients.end_day, patients.main_day)
     )
-    has_outcome = patients.outcome != Outcome.NONE
+    has_outcome = patients.outcome > Outcome.LOST
     order = np.lexsort((day, end_day, has_outcome, *updates, same))
     latest = np.zeros(len(same), bool)
     latest[order[np.diff(same[order], append=-1) != 0]] = True
@@ -181,7 +207,7 @@ def _without_repeats(sheet: Sheet, reading: Reading, whole: Sheet) -> Sheet:
 
 def read_patients(part: Part) -> tuple[Sheet, Patients]:
     """The rows that count, and their patients."""
-    return _read_patients(part.sheet, part.reading, part.whole)
+    return _read_patients(part.sheet, part.reading, as_of.reported(part.whole, part.reading))
 
 
 @remembered(*_ANSWERS)

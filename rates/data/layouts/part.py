@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from rates.data.answers import Reading
 from rates.data.files.cells import Table
 from rates.data.layouts.across import made_long
+from rates.data.layouts.as_of import reported
 from rates.data.layouts.selection import selected
 from rates.data.layouts.sheet import Sheet, below_header
 from rates.errors import RatesError
@@ -28,7 +29,7 @@ class Part:
     @property
     def sheet(self) -> Sheet:
         """The rows that the reading keeps."""
-        return selected(self.whole, self.reading)
+        return reported(selected(self.whole, self.reading), self.reading)
 
     def named(self, keyword: str) -> list[str]:
         """The titles of the columns that an answer names."""

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from rates.arrays import Bools, Floats
+from rates.arrays import NO_DAY, Bools, Floats
 from rates.data.answers import Answers, Doubt, Reading
 from rates.data.files.cells import Cells, first_rows, grouped
 from rates.data.files.dates import readings
@@ -12,7 +12,6 @@ from rates.data.layouts import values
 from rates.data.layouts.measures import measures_of
 from rates.data.layouts.reports import Rows
 from rates.data.layouts.sheet import Sheet
-from rates.data.layouts.values import NO_DAY
 
 
 def without_repeats(sheet: Sheet, reading: Reading, rows: Rows, value: Floats) -> Floats:

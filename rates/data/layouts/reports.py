@@ -7,13 +7,12 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from rates.arrays import Bools, Floats, Ints
+from rates.arrays import NO_DAY, Bools, Floats, Ints
 from rates.data.answers import Reading, remembered
 from rates.data.counts import ONE_PLACE, as_date
 from rates.data.files.cells import grouped
 from rates.data.layouts import values
 from rates.data.layouts.sheet import Sheet
-from rates.data.layouts.values import NO_DAY
 
 ROW_ANSWERS = ("location_column", "date_column", "strata", "same", *values.DATE_ANSWERS)
 

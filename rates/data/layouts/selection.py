@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rates.arrays import Bools
+from rates.arrays import NO_DAY, Bools
 from rates.data.answers import Doubt, Reading, remembered
 from rates.data.counts import Note
 from rates.data.files import dates
@@ -80,7 +80,7 @@ def _magnitudes(cells: Cells, reading: Reading, text: str) -> tuple[list[float |
     if _ISO_DATE.fullmatch(text.strip()) and (day := dates.day(text, None)):
         is_main = [cells.title] == reading["date_column"] or cells.title == reading["date_column"]
         read = values.days(cells, reading, reading["date_form"] if is_main else None)
-        found = np.where(read.by_value == values.NO_DAY, np.nan, read.by_value).astype(object)
+        found = np.where(read.by_value == NO_DAY, np.nan, read.by_value).astype(object)
         found[read.unread] = None
         return found.tolist(), (day - dates.EPOCH).days
     limit = number(text, ".")

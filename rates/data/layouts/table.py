@@ -1,9 +1,11 @@
 """Tables of counts, from their cells to each series' new counts."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
-from rates.arrays import Floats, Ints
+from rates.arrays import NO_DAY, Floats, Ints
 from rates.data.answers import Doubt, Reading, remembered
 from rates.data.counts import NO_PLACE
 from rates.data.layouts import values
@@ -13,7 +15,6 @@ from rates.data.layouts.repeats import replaced_by_totals, without_repeats, with
 from rates.data.layouts.reports import ROW_ANSWERS, Reports, Rows, restarted, rows_of
 from rates.data.layouts.selection import meeting, starts_later
 from rates.data.layouts.sheet import Sheet
-from rates.data.layouts.values import NO_DAY
 from rates.errors import RatesError, option
 
 _CELL_ANSWERS = ("indicator_column", "value_column", "decimal", "repeats", "update_column")
@@ -90,16 +91,18 @@ def new_counts(found: Reports, reading: Reading, role: str) -> Floats:
     return new
 
 
-def table_series(sheet: Sheet, reading: Reading) -> list[Series]:
-    """The new counts of each measure that the reading names."""
-    series, first_day = [], _first_day(sheet, reading)
+def sourced_series(sheet: Sheet, reading: Reading) -> Iterator[tuple[Series, str, Ints]]:
+    """The new counts of each measure that the reading names, with a row of each count."""
+    first_day = _first_day(sheet, reading)
     for role in reading.roles:
         for measure in measures_of(sheet, reading, role):
             found = reports(sheet, reading, measure)
             new = new_counts(found, reading, role)
-            each = Series(role, found.rows.places.names, found.place, found.day, new)
-            series.append(each if first_day is None else each.since(first_day))
-    return series
+            if first_day is not None:
+                kept = (first_day <= found.day) & (found.day < NO_DAY)
+                found, new = found.keep(kept), new[kept]
+            series = Series(role, found.rows.places.names, found.place, found.day, new)
+            yield series, measure, found.source
 
 
 def _first_day(sheet: Sheet, reading: Reading) -> int | None:

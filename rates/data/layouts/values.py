@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rates.arrays import Bools, Floats, Ints
+from rates.arrays import NO_DAY, Bools, Floats, Ints
 from rates.data.answers import Doubt, Reading, remembered
 from rates.data.counts import NO_PLACE, ONE_PLACE, as_date
 from rates.data.files import dates
@@ -19,7 +19,6 @@ from rates.errors import RatesError
 from rates.options import NONE
 
 LARGEST = 2**53  # whole numbers from here on are not exact
-NO_DAY = 10_000_000  # days are numbered from 1970, so this one sorts after all real ones
 MAX_NAME = 200
 MOST_CODES = 12  # a column with more kinds of text than this holds no numbers
 DATE_ANSWERS = (

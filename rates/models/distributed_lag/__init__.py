@@ -11,7 +11,7 @@ import pandas as pd
 from scipy.linalg import toeplitz
 
 from rates.arrays import Floats, Ints
-from rates.data.counts import Counts, DateLike
+from rates.data.counts import Counts, DateLike, checked_date
 from rates.data.reading import read
 from rates.errors import (
     ConvergenceWarning,
@@ -25,7 +25,7 @@ from rates.errors import (
 from rates.models.distributed_lag.pql import fit_pql
 from rates.models.distributed_lag.summary import DistributedLagFit as DistributedLagFit
 from rates.models.distributed_lag.summary import summarise
-from rates.models.inputs import Source, checked_date, require_own_dates, require_periods, single
+from rates.models.inputs import Source, require_own_dates, require_periods, single
 from rates.models.result import Estimate, fit_each
 from rates.parallel import one_blas_thread
 from rates.validation import choice, positive, refusal, several, switch, whole

@@ -11,7 +11,7 @@ from rates.arrays import Floats, Ints, occurred, shifted, trailing_sum
 from rates.data.checks.silence import stopped
 from rates.data.counts import Counts
 from rates.errors import NotEstimableError
-from rates.models.delay import AUTO, Delay, delay_weighted
+from rates.models.delay import AUTO, Delay
 from rates.models.realtime.delay_learning import Learner
 from rates.models.realtime.exposure import LEAST_DUE, ConvolvedTotals, Week
 from rates.models.realtime.tracking import Bank, Track
@@ -112,7 +112,9 @@ def _follow(counts: Counts, columns: Ints, learner: Learner) -> tuple[Track, Flo
             track.variance[:, at] += belief.variance
             delay_mean[:, at] = learner.candidates.means @ belief.weights
             due = totals.between(belief.column - 1, belief.column)
-            weighted_cases[:, at] = (belief.weights * due).sum(axis=0)
+            weighted_cases[:, at] = learner.evidence.without_delay(
+                (belief.weights * due).sum(axis=0), counts.cases[:, belief.column], belief.column
+            )
 
     thread_map(run, learner.runs_for(list(position)), "Tracking")
     return track, delay_mean, weighted_cases
@@ -143,7 +145,7 @@ def _explain(result: Estimate, counts: Counts, columns: Ints, due: Floats, track
 def estimate_with(learner: Learner, counts: Counts, columns: Ints) -> Estimate:
     """The estimator itself, for a `Learner` of these counts."""
     track, delay_mean, weighted_cases = _follow(counts, columns, learner)
-    due = delay_weighted(occurred(counts.cases), learner.typical)
+    due = learner.evidence.typical_due
     growth = _daily_growth(due, learner.evidence.periods)[:, columns]
     sd = np.sqrt(track.variance + (DELAY_DOUBT * growth) ** 2)
     rate, low, high = (_quantile(track.mean, sd, level) for level in (0.5, 0.025, 0.975))

@@ -17,6 +17,7 @@ from rates.models.delay import delay_weighted
 IMPLAUSIBLE_DEATHS = 6  # no deaths where this many are due is a gap in reporting
 STRAY_DEATHS = 2  # this many deaths in four weeks do not yet set a pace
 FIRST_REPORT_CAP = 3  # a first report may be a backlog, so it counts as at most this many periods
+UNDATED_MEMORY_DAYS, PRIOR_DEATHS = 56, 2  # for a place's share of deaths that lack a date
 LEAST_DUE = 0.01  # fewer cases due than this are none
 
 
@@ -67,6 +68,26 @@ def _held_back(counts: Counts, deaths: Floats, due: Floats) -> Bools:
     return overdue | no_report | no_deaths_yet
 
 
+def _share_at_case(counts: Counts, due: Floats) -> Floats | None:
+    """The share of deaths that lack a date of their own, and so are counted with their case.
+
+    While cases grow, such deaths show sooner than the others. So each kind is taken as a rate of
+    the cases that could have caused it.
+    """
+    if (undated := counts.deaths_at_case) is None:
+        return None
+    deaths, periods = occurred(counts.deaths), UNDATED_MEMORY_DAYS // counts.step
+    pooled = np.nan_to_num(ratio(*(np.cumsum(each.sum(axis=0)) for each in (undated, deaths))))
+    at_once, delayed = (
+        (trailing_sum(died, periods) + PRIOR_DEATHS * share) / (trailing_sum(cases, periods) + 1)
+        for died, share, cases in (
+            (undated, pooled, occurred(counts.cases)),
+            (deaths - undated, 1 - pooled, due),
+        )
+    )
+    return at_once / (at_once + delayed)
+
+
 class Evidence:
     """Gives the `Week` that ends on any date, under each row of ``delays``.
 
@@ -87,6 +108,10 @@ class Evidence:
         first_deaths = pick(deaths, first)[:, 0] * self._at_once * (self._opening > 0)
         self._under_way = first_deaths / (first_deaths + 1)
 
+        self._cases, self._typical_due = cases, delay_weighted(cases, typical)
+        self._total = np.pad(np.cumsum(cases, axis=1), ((0, 0), (1, 0)))
+        self._at_case = _share_at_case(counts, self._typical_due)
+
         later_cases = cases * (now > first)
         self._later_total = np.cumsum(later_cases, axis=1)
         self._later_due = ConvolvedTotals(later_cases, delays)
@@ -99,10 +124,21 @@ class Evidence:
         deaths = deaths * (now >= first + (first_deaths > 0)[:, None])
         # Deaths say nothing of the rate once their cases are no longer reported.
         lost = silent(counts.cases, 2 * self.periods)
-        held = _held_back(counts, deaths, delay_weighted(cases, typical)) & ~lost
+        held = _held_back(counts, deaths, self.typical_due) & ~lost
         self._released = last_true(~held)
         self._usable = trailing_sum(lost.astype(float), self.periods) == 0
         self._deaths = trailing_sum(deaths, self.periods)
+
+    @property
+    def typical_due(self) -> Floats:
+        """The cases due in each place and period, under the typical delay."""
+        return self.without_delay(self._typical_due, self._cases, slice(None))
+
+    def without_delay(self, due: Floats, cases: Floats, columns: int | slice) -> Floats:
+        """The cases due, where the deaths that lack a date are due at once."""
+        if self._at_case is None:
+            return due
+        return due + self._at_case[:, columns] * (cases - due)
 
     def week(self, column: int) -> Week:
         until = self._released[:, column]
@@ -120,6 +156,10 @@ class Evidence:
             + opening * (self._opening_due[:, age] - self._opening_due[:, age_before])
             + self._under_way * unseen
         )
+        places = np.arange(len(until))
+        cases = self._total[places, until + 1] - self._total[places, after + 1]
+        due = self.without_delay(due, cases, column)
+        unseen = self.without_delay(unseen, np.zeros(len(until)), column)
         usable = self._usable[:, column]
         return Week(self._deaths[:, column] * usable, due * usable, unseen * usable)
 

@@ -1,0 +1,89 @@
+"""What counts keep of their file: its patients, and the way back to its other columns."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from rates.arrays import NO_DAY
+from rates.data.counts import Counts, Note
+from rates.data.follow_up import FollowUp, with_losses
+from rates.data.layouts import as_of, line_list
+from rates.data.layouts.apply import Result
+from rates.data.layouts.part import Part
+from rates.data.layouts.sheet import Sheet
+from rates.data.outcome import Outcome
+from rates.errors import option, plural
+
+
+@dataclass(frozen=True, eq=False)
+class Origin:
+    """``sheets`` has each part's rows that count. Their columns are read when they are asked for.
+
+    Those columns may identify patients, so an origin is not pickled: it comes back as None.
+    """
+
+    parts: Sequence[Part]
+    sheets: Sequence[Sheet]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(None), ()
+
+    def __deepcopy__(self, memo: Any) -> "Origin":
+        return self
+
+
+def with_origin(counts: Counts, result: Result) -> Counts:
+    parts = result.parts
+    sheets = [line_list.read_patients(p)[0] if p.has_patients else p.sheet for p in parts]
+    counts = counts.changed(origin=Origin(parts, sheets))
+    if not parts[0].has_patients or len(parts) > 1:  # separate files link no death to its case
+        return counts
+    listed = _followed(parts[0], counts)
+    return counts.changed(*_without_outcomes(listed), patients=with_losses(listed))
+
+
+def _followed(part: Part, counts: Counts) -> FollowUp:
+    (sheet, patients), reading = line_list.read_patients(part), part.reading
+    dating = sheet.named(reading, "other_date")  # whose order of day and month is known
+    titles = [title for title in reading["report_date"] if title in dating]
+    report = as_of.latest_day(sheet, reading, titles)
+    position = {name.casefold(): row for row, name in enumerate(counts.locations)}
+    rows = np.array([position.get(name.casefold(), -1) for name in patients.places.names], np.int32)
+    is_dated_by_end = (patients.main_day == NO_DAY) & (patients.day == patients.end_day)
+    has_delay = (patients.end_day != NO_DAY) & ~is_dated_by_end
+    everyone = FollowUp(
+        row=np.arange(len(patients.day), dtype=np.int32),
+        place=rows[patients.places.index],
+        day=patients.day,
+        reported=np.where(report == NO_DAY, patients.day, np.maximum(report, patients.day)),
+        outcome=patients.outcome,
+        end_day=patients.end_day,
+        delay=np.where(has_delay, (patients.end_day - patients.day).clip(0), np.nan),
+        weight=patients.weight,
+        today=counts.last_day(-1),
+        grain=counts.step,
+        records_recoveries=counts.recoveries is not None,
+    )
+    return everyone if (rows >= 0).all() else everyone.keep(everyone.place >= 0)
+
+
+def _without_outcomes(patients: FollowUp) -> list[Note]:
+    topic, is_open = "No outcome", patients.outcome == Outcome.NONE
+    said = patients.weight[patients.is_lost].sum()
+    said_lost = f"The list calls {said:,.0f} lost. " if said else ""
+    if not (said or is_open.any()):
+        return []
+    if not patients.records_recoveries:
+        text = f"{said_lost}It records only deaths, so every other patient is taken to be alive."
+        return [Note(topic, text if said else text.replace("It", "The list"), odd=False)]
+    days = patients.overdue_days
+    overdue = patients.weight[is_open & (patients.elapsed > days)].sum()
+    recent = patients.weight[is_open].sum() - overdue
+    text = (
+        f"{said_lost}Taken to be lost, as undated or over {days} days past their date: "
+        f"{plural(overdue, 'patient')}. Perhaps still ill: {recent:,.0f}. "
+        f"{option('unknown')} says what to suppose of the lost."
+    )
+    return [Note(topic, text, odd=False)]

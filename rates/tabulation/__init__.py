@@ -1,0 +1,193 @@
+"""The first table of an outbreak report: the fatality rate by group, with a total.
+
+``groups``, ``labels`` and ``bands`` put each patient or count in a group. ``patients`` and
+``strata`` give the groups' rates, from a line list or from counts. ``comparison`` sets them against
+each other, and ``rows`` gives them their final columns.
+"""
+
+from collections.abc import Sequence
+from typing import Any, Unpack
+
+import numpy as np
+import pandas as pd
+
+from rates.arrays import Ints
+from rates.data.counts import Counts, DateLike
+from rates.data.files import FileLike
+from rates.data.files.cells import first_rows, grouped
+from rates.data.reading import read_source
+from rates.errors import RatesError, option, warn
+from rates.models.delay import AUTO, Delay, delay_weights, is_auto
+from rates.models.unknown import check_unknown, warn_of_lost
+from rates.options import ReadKeywords
+from rates.tabulation import comparison
+from rates.tabulation.groups import Grouping, grouping, request
+from rates.tabulation.patients import Patients
+from rates.tabulation.rows import ALL, COLUMNS, add_reason, finished
+from rates.tabulation.strata import Strata
+from rates.validation import several
+
+MOST_CELLS = 50_000  # groups, times the strata that they are adjusted for
+_OWN_COLUMNS = (*COLUMNS, "standardised", "ratio", "ratio_low", "ratio_high", "reason")
+Texts = str | Sequence[str] | None
+
+
+def tabulate(
+    source: FileLike | Counts,
+    by: Texts = None,
+    *,
+    adjust: Texts = None,
+    reference: Texts = None,
+    unknown: str | None = None,
+    date: DateLike | None = None,
+    locations: Texts = None,
+    delay: Delay | None = None,
+    **options: Unpack[ReadKeywords],
+) -> pd.DataFrame:
+    """The patients by group: how many died, and how many will have died in the end.
+
+    Parameters
+    ----------
+    source : str, Path, DataFrame or Counts
+        A line list, or counts with places or strata. Anything that `read` takes, or its result.
+    by : str or list of str, optional
+        Columns. ``"age:5,15,45"`` makes bands, ``"onset:month"`` cohorts, and
+        ``"onset:2014-07-01"`` those before and from a date. ``"location"`` is the place.
+    adjust : str or list of str, optional
+        Columns in the same form. Rates are standardised to their mix among all the patients.
+    reference : str or list of str, optional
+        The label of the group with which the others are compared.
+    unknown : {"alive", "drop"}, optional
+        What to suppose of patients who were lost. By default the rate takes them for survivors,
+        and its interval also allows for leaving them out.
+    date : str or date, optional
+        Count the cases and outcomes up to this date.
+    locations : str or list of str, optional
+        Count only these places.
+    delay : str, optional
+        The delay from case to death, as in `estimate`. By default it is learned.
+    **options
+        Options of `read`, such as ``where`` and ``as_of``.
+
+    Returns
+    -------
+    DataFrame
+        A row for each group in its natural order, and a last row ``All``. After the groups' columns
+        come ``cases``, ``deaths``, ``recovered`` and ``unknown``, who have no outcome. ``naive``
+        supposes that these all live, ``resolved`` leaves them out, and ``most`` supposes that they
+        all die. ``rate``, ``low`` and ``high`` are the best estimate and its 95% interval, which
+        include the ``deaths_to_come``. ``adjust`` adds ``standardised``, and ``reference`` adds
+        ``ratio``, ``ratio_low`` and ``ratio_high``. Last is ``reason``.
+
+    References
+    ----------
+    docs/tables.md gives the methods, and how well they forecast real outbreaks.
+
+    Examples
+    --------
+    >>> patients = pd.DataFrame(
+    ...     {"age": [3, 30, 40, 70], "outcome": ["died", "recovered", "recovered", "died"]}
+    ... )
+    >>> tabulate(patients, by="age:5,65")[["age", "cases", "deaths", "rate"]]
+           age  cases  deaths  rate
+    0       <5    1.0     1.0   1.0
+    1  5 to 64    2.0     0.0   0.0
+    2      65+    1.0     1.0   1.0
+    3      All    4.0     2.0   0.5
+    """
+    lists = {"by": by, "adjust": adjust, "reference": reference}
+    texts: dict[str, list[Any]] = {k: [] if v is None else several(v) for k, v in lists.items()}
+    for keyword in ("adjust", "reference"):
+        if texts[keyword] and not texts["by"]:
+            raise RatesError(f"{option(keyword)} compares groups. Name them with {option('by')}.")
+    if delay is not None and not is_auto(delay):
+        delay_weights(delay)
+    counts = read_source(source, options, totals_suffice=date is None)
+    records = _records(counts, date, locations, unknown, AUTO if delay is None else delay)
+    wanted = [request(k, text, records.titles) for k in ("by", "adjust") for text in texts[k]]
+    if len({each.name.casefold() for each in wanted}) < len(wanted):
+        raise RatesError(f"Name each column once in {option('by')} and {option('adjust')}.")
+    records.prepare(wanted)
+    if not records.size:
+        raise RatesError("There are no cases by that date in those places.")
+    groupings = [grouping(records, each) for each in wanted]
+    shown, adjusted = groupings[: len(texts["by"])], groupings[len(texts["by"]) :]
+
+    of_all = [records.rows(None, 1, each) for each in records.suppositions]
+    table = finished(of_all).assign(**dict.fromkeys(_titles(shown) or ["group"], ALL))
+    many_lost = of_all[0].many_lost.any()
+    if shown:
+        group, names = _combined(shown)
+        of_groups = [records.rows(group, len(names), each) for each in records.suppositions]
+        table = pd.concat([names.join(finished(of_groups)), table], ignore_index=True)
+        many_lost |= of_groups[0].many_lost.any()
+        if adjusted or texts["reference"]:
+            _compare(table, records, group, names, adjusted, list(map(str, texts["reference"])))
+    if many_lost and unknown is None:
+        warn_of_lost()
+    table["reason"] = table.reason.where(table.reason != "")
+    table = table[[*(_titles(shown) or ["group"]), *(c for c in _OWN_COLUMNS if c in table)]]
+    table.attrs["date"] = f"{counts.dates[counts.column(date)]}"[:10].replace("NaT", "")
+    return table
+
+
+def _records(
+    counts: Counts, date: DateLike | None, locations: Texts, unknown: str | None, delay: Delay
+) -> Patients | Strata:
+    check_unknown(unknown, counts)
+    places = list(range(len(counts.locations))) if locations is None else counts.rows(locations)
+    if counts.patients is None:
+        return Strata(counts, counts.column(date), places, delay)
+    chosen = counts if locations is None else counts.take(places)
+    if date is not None and chosen.undated and counts.column(date) < len(counts.dates) - 1:
+        warn(f"{option('date')} leaves out the {chosen.undated['cases'].sum():,.0f} undated cases.")
+    return Patients(chosen.between(end=date), unknown, delay)
+
+
+def _titles(groupings: Sequence[Grouping]) -> list[str]:
+    return [f"{g.name} (group)" if g.name in _OWN_COLUMNS else g.name for g in groupings]
+
+
+def _combined(groupings: Sequence[Grouping]) -> tuple[Ints, pd.DataFrame]:
+    """Each record's combination of labels, and the combinations that occur, in order."""
+    found = grouped(*(each.position for each in groupings))
+    examples = first_rows(found)
+    if len(examples) > MOST_CELLS:
+        raise RatesError(
+            f"That makes {len(examples):,} groups, and the limit is {MOST_CELLS:,}. Use fewer "
+            "columns, or wider bands."
+        )
+    order = np.lexsort([each.position[examples] for each in reversed(groupings)])
+    labels = [np.array(each.labels, object)[each.position[examples[order]]] for each in groupings]
+    names = pd.DataFrame(dict(zip(_titles(groupings), labels, strict=True)))
+    return np.argsort(order)[found], names
+
+
+def _compare(
+    table: pd.DataFrame,
+    records: Patients | Strata,
+    group: Ints,
+    names: pd.DataFrame,
+    adjusted: Sequence[Grouping],
+    reference: Sequence[str],
+) -> None:
+    """Add the standardised rates and the ratios to a table whose last row is that of all."""
+    stratum = np.zeros(len(group), int)
+    if adjusted:
+        is_unknown = np.any([g.position == len(g.labels) - 1 for g in adjusted], axis=0)
+        stratum = np.where(is_unknown, -1, grouped(*(each.position for each in adjusted)))
+    if len(names) * (stratum.max() + 1) > MOST_CELLS:
+        raise RatesError(f"{option('adjust')} makes too many strata. Cut it, as in age:5,15,45.")
+    cell = grouped(group, stratum + 1)
+    first = first_rows(cell)
+    rows = [records.rows(cell, len(first), each) for each in records.suppositions]
+    cells = [comparison.Cells.of(each, group[first], stratum[first], len(names)) for each in rows]
+    if adjusted:
+        if left_out := rows[0].cases[stratum[first] < 0].sum():
+            unknown = " or ".join(each.name for each in adjusted)
+            warn(f"The adjustment leaves out the {left_out:,.0f} cases whose {unknown} is unknown.")
+        table["standardised"] = np.append(*comparison.standardised(cells[0]))
+        text = "It has nobody in some of the strata, and so no standardised rate."
+        add_reason(table, table.standardised.isna() & table.rate.notna(), text)
+    if reference:
+        comparison.add_ratios(table, cells, comparison.references(names, reference))

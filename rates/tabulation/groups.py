@@ -1,0 +1,178 @@
+"""From COLUMN[:CUTS] to a group for each patient or count."""
+
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol, TypeVar
+
+import numpy as np
+
+from rates.arrays import NO_DAY, Ints
+from rates.data.answers import Reading
+from rates.data.counts import day_number
+from rates.data.files.cells import Cells
+from rates.data.files.labels import key
+from rates.data.files.numbers import number
+from rates.data.guess.vocabulary import name_of, word_set
+from rates.data.layouts import values
+from rates.data.layouts.sheet import find_title, listed
+from rates.errors import RatesError, option
+from rates.tabulation import bands
+from rates.tabulation.labels import SEX, in_natural_order, meant
+
+Cut = TypeVar("Cut", int, float)
+
+UNKNOWN = "unknown"
+PLACE, CASE_DATE = "(place)", "(date)"  # stand for what the reading gives, whatever its columns
+AGE = word_set("age ages agegroup ageband agecat edad idade alter altersgruppe eta etaria etario")
+_UNIT = word_set("unit units unidad unidade unite einheit medida")
+_ALIASES = {"location": PLACE, "place": PLACE, "onset": CASE_DATE, "date": CASE_DATE}
+_NAMING = word_set("id uid uuid identifier epid name nom nombre nome surname phone address")
+_OF_A_PERSON = _NAMING | word_set("patient case caso cas person record full first last de du of")
+MANY_ROWS = 20  # if so many all differ in a label, it identifies them
+
+
+class Request(NamedTuple):
+    """``name`` is as the user wrote it, and ``keyword`` the option that held it."""
+
+    keyword: str
+    name: str
+    cuts: str
+
+
+class Grouping(NamedTuple):
+    """``position`` is each record's among ``labels``, which are in order and end with unknown."""
+
+    name: str
+    position: Ints
+    labels: list[str]
+
+
+class Column(NamedTuple):
+    """A column's cell for each record. ``units`` may say that some ages are in months or days."""
+
+    cells: Cells
+    reading: Reading
+    units: Cells | None = None
+
+
+class Records(Protocol):
+    """Patients, or the counts of a table."""
+
+    def column(self, request: Request) -> Column: ...
+
+    def days(self, request: Request) -> Ints: ...
+
+
+def request(keyword: str, text: object, titles: Sequence[str]) -> Request:
+    """A title may itself hold a colon."""
+    if not isinstance(text, str) or not text.strip():
+        raise RatesError(
+            f"{option(keyword)} is {text!r}; it must name a column, as in age:5,15,45."
+        )
+    name, colon, cuts = text.rpartition(":")
+    if not colon or text in titles:
+        return Request(keyword, text.strip(), "")
+    return Request(keyword, name.strip(), cuts.strip().lower())
+
+
+def titles_for(name: str, titles: Sequence[str]) -> list[str]:
+    """The column of this name. Failing that, "age", "sex", "location" and "onset" are known."""
+    if title := find_title(titles, name):
+        return [title]
+    if key(name) in _ALIASES:
+        return [_ALIASES[key(name)]]
+    words = {"age": AGE, "sex": SEX, "gender": SEX}.get(key(name), frozenset())
+    found = [t for t in titles if name_of(t).has(words) and not name_of(t).has(_UNIT)]
+    found = [title for title in found if not name_of(title).role]
+    return [title for title in found if len(name_of(title).words) == 1] or found
+
+
+def title_for(wanted: Request, titles: Sequence[str]) -> str:
+    found = titles_for(wanted.name, titles)
+    if len(found) != 1:
+        known = f"it may be {listed(found)}" if found else f"the columns are {listed(titles)}"
+        raise RatesError(f"{option(wanted.keyword)} names {wanted.name!r}, but {known}.")
+    return found[0]
+
+
+def age_units(title: str, titles: Sequence[str]) -> list[str]:
+    """The column that gives the unit of this column's ages, if there is one."""
+    if not name_of(title).has(AGE) or name_of(title).has(word_set("years year group cat")):
+        return []
+    return [t for t in titles if name_of(t).has(AGE) and name_of(t).has(_UNIT) and t != title][:1]
+
+
+def check_anonymous(cells: Cells, reading: Reading, wanted: Request) -> None:
+    name = name_of(cells.title)
+    is_named_so = name.has(_NAMING) and _OF_A_PERSON.issuperset(name.words)
+    all_differ = len(cells.filled) == len(cells.index) >= MANY_ROWS and not wanted.cuts
+    is_stated = cells.title in np.atleast_1d(reading["id_column"] or [])
+    if (is_named_so and len(cells.filled) > len(cells.index) / 2) or all_differ or is_stated:
+        raise RatesError(
+            f"{cells.title!r} would list the patients one by one. Give {option(wanted.keyword)} a "
+            "column of groups, or cut numbers and dates, as in age:5,15,45 or onset:month."
+        )
+
+
+def grouping(records: Records, wanted: Request) -> Grouping:
+    if wanted.cuts in bands.PERIODS:
+        position, labels = bands.cohorts(records.days(wanted), wanted.cuts)
+    elif not wanted.cuts:
+        position, labels = _by_label(records.column(wanted))
+    elif (cuts := _numbers(wanted.cuts)) is not None:
+        cells, reading, units = records.column(wanted)
+        is_age = name_of(cells.title).has(AGE)
+        held = bands.spans(cells, reading, is_age, units)
+        position, labels = bands.banded(cells.title, held, _rising(cuts, wanted), is_age)
+    else:
+        position, labels = bands.cut_at_dates(records.days(wanted), _rising(_days(wanted), wanted))
+    return Grouping(wanted.name, np.where(position < 0, len(labels), position), [*labels, UNKNOWN])
+
+
+def _numbers(cuts: str) -> list[float] | None:
+    found = [number(each.strip(), ".") for each in cuts.split(",")]
+    numbers = [each for each in found if each is not None and np.isfinite(each)]
+    return numbers if len(numbers) == len(found) else None
+
+
+def _days(wanted: Request) -> list[int]:
+    try:
+        return [day_number(each.strip()) for each in wanted.cuts.split(",")]
+    except RatesError:
+        raise RatesError(
+            f"{option(wanted.keyword)} cuts {wanted.name!r} at {wanted.cuts!r}. Give numbers, as "
+            f"in age:5,15,45; dates as YYYY-MM-DD; or one of: {', '.join(bands.PERIODS)}."
+        ) from None
+
+
+def _rising(cuts: list[Cut], wanted: Request) -> list[Cut]:
+    if (np.diff(cuts) <= 0).any():
+        raise RatesError(f"The cuts of {option(wanted.keyword)} must rise: {wanted.cuts} do not.")
+    return cuts
+
+
+def _by_label(column: Column) -> tuple[Ints, list[str]]:
+    cells, reading, units = column
+    if units is not None and len(units.filled) > 1:
+        raise RatesError(
+            f"The ages in {cells.title!r} have several units. Cut them into bands of years, as in "
+            f"{cells.title}:1,5,15."
+        )
+    codes, same = {code.casefold() for code in reading["missing"]}, values.pairs(reading["same"])
+    labels = [label.removesuffix(" 00:00:00") for label in cells.labels]
+    labels = ["" if x.casefold() in codes else same.get(x.casefold(), x) for x in labels]
+    groups = meant(cells.title, labels, cells.tally.tolist())
+    ordered = in_natural_order(list(dict.fromkeys(filter(None, groups))))
+    position = {label: at for at, label in enumerate(ordered)}
+    return np.array([position.get(each or "", -1) for each in groups])[cells.index], ordered
+
+
+def days_in(cells: Cells, reading: Reading) -> Ints:
+    """Each record's day. A cell that is no date counts as blank, as it does for the reader."""
+    read = values.days(cells, reading)
+    if (read.by_value == NO_DAY).all():
+        raise RatesError(f"{cells.title!r} holds no dates, so it cannot be cut into cohorts.")
+    return read.by_row
+
+
+def places(locations: Sequence[str], position: Ints) -> Column:
+    return Column(Cells("location", list(locations), position, position), Reading({}))

@@ -1,0 +1,154 @@
+"""The rows of the table, from a line list."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from rates.arrays import NO_DAY, Bools, Floats, Ints, ratio, sums
+from rates.data.counts import WEEK, Counts
+from rates.data.files.cells import Cells
+from rates.data.follow_up import MANY_LOST, FollowUp
+from rates.data.guess.date_order import guess_order
+from rates.data.outcome import Outcome
+from rates.errors import RatesError, option
+from rates.models.delay import Delay, is_auto
+from rates.models.naive import clopper_pearson
+from rates.models.to_come import Forecast, Outlook
+from rates.models.unknown import SUPPOSED, unknown_text
+from rates.tabulation import groups
+from rates.tabulation.groups import CASE_DATE, PLACE, Column, Request
+from rates.tabulation.rows import NO_FOLLOW_UP, Rows, require_origin
+
+MOSTLY_OPEN = (
+    "Most outcomes are still to come, so the rate leans on the delay and on other patients."
+)
+NO_DEATH_YET = "Nobody has died yet, so the deaths to come cannot be told."
+NO_DATED_DEATH = "No death has a date, so the deaths to come rest on a supposed delay."
+NOTABLE = 0.05  # of the deaths or the cases; less than this needs no word
+
+
+class Patients:
+    """A line list's columns, and its rates for any groups."""
+
+    def __init__(self, counts: Counts, unknown: str | None, delay: Delay) -> None:
+        assert counts.patients is not None
+        self.counts, self.patients, self.unknown, self.delay = (
+            counts,
+            counts.patients,
+            unknown,
+            delay,
+        )
+        has_both = unknown is None and self.patients.is_lost.any()
+        self.suppositions = ["alive", "drop"] if has_both else [unknown or "alive"]
+        self._supposed = {each: self.patients.supposing(each) for each in self.suppositions}
+        self._forecasts = {
+            name: Forecast(patients, delay) if patients.grain <= WEEK else None
+            for name, patients in self._supposed.items()
+        }
+
+    @property
+    def size(self) -> int:
+        return len(self.patients.row)
+
+    @property
+    def titles(self) -> list[str]:
+        return self.counts.origin.sheets[0].titles if self.counts.origin else []
+
+    def prepare(self, requests: list[Request]) -> None:
+        """Read all the columns in one pass over the file."""
+        titles = [self._title(each) for each in requests]
+        if own := [title for title in titles if title in self.titles]:
+            require_origin(self.counts).sheets[0].get(own)
+
+    def _title(self, request: Request) -> str:
+        if not groups.titles_for(request.name, self.titles):
+            require_origin(self.counts)
+        return groups.title_for(request, self.titles)
+
+    def _cells(self, title: str) -> Cells:
+        cells, rows = require_origin(self.counts).sheets[0][title], self.patients.row
+        return replace(cells, index=cells.index[rows], rows=cells.rows[rows])
+
+    def column(self, request: Request) -> Column:
+        title = self._title(request)
+        if title == PLACE:
+            return groups.places(self.counts.locations, self.patients.place)
+        if title == CASE_DATE:
+            raise RatesError(
+                f"Give {option(request.keyword)} a period, as in {request.name}:month."
+            )
+        origin = require_origin(self.counts)
+        reading = origin.parts[0].reading
+        groups.check_anonymous(origin.sheets[0][title], reading, request)
+        units = map(self._cells, groups.age_units(title, self.titles))
+        return Column(self._cells(title), reading, *units)
+
+    def days(self, request: Request) -> Ints:
+        if (title := self._title(request)) in (PLACE, CASE_DATE):
+            if title == PLACE or (self.patients.day == NO_DAY).all():
+                raise RatesError(f"{request.name!r} holds no dates, so it cannot be cut by them.")
+            return self.patients.day
+        part = require_origin(self.counts).parts[0]
+        guess_order(part, [self._cells(title)])
+        return groups.days_in(self._cells(title), part.reading)
+
+    def rows(self, group: Ints | None, size: int, supposition: str) -> Rows:
+        """Under one supposition. Without a ``group`` for each patient, it is the row for all."""
+        supposed, forecast = self._supposed[supposition], self._forecasts[supposition]
+        own = np.zeros(self.size, int) if group is None else group
+        kept = own[~self.patients.is_lost] if supposition == "drop" else own
+        if forecast is None:
+            outlook = _as_they_are(supposed, kept, size)
+        else:
+            outlook = forecast.of_all() if group is None else forecast.of_groups(kept, size)
+        by_state = sums(
+            own * len(Outcome) + self.patients.state, self.patients.weight, size * len(Outcome)
+        )
+        ill, lost, recovered, deaths = by_state.reshape(size, -1).T
+        cases = np.round(ill + lost + recovered + deaths)
+        rows = pd.DataFrame({"cases": cases, "deaths": deaths, "recovered": recovered})
+        rows = rows.assign(**outlook._asdict(), base=cases - lost * (supposition == "drop"))
+        rows["many_lost"] = (lost >= MANY_LOST * cases) & (lost >= 0.5)
+        rows["reason"] = self._doubts(rows, ill)
+        rows["has_recoveries"] = self.patients.records_recoveries
+        if rows.many_lost.any():
+            rows["reason"] = (self._of_the_lost(rows, lost) + " " + rows.reason).str.strip()
+        return rows
+
+    def _doubts(self, rows: Rows, ill: Floats) -> list[str]:
+        """Why each rate needs care. Deaths to come that cannot be told are made undefined."""
+        patients = self.patients
+        has_died = patients.state == Outcome.DIED
+        is_open = rows.known < (1 - NOTABLE) * rows.base
+        if patients.grain > WEEK:
+            untold, why = (ill > 0) | (not patients.records_recoveries), NO_FOLLOW_UP
+        else:
+            untold, why = is_open & (not has_died.any()), NO_DEATH_YET
+        rows.loc[untold, "deaths_to_come"] = np.nan
+        is_supposed = np.isnan(patients.delay[has_died]).all() and is_auto(self.delay)
+        doubts: dict[str, Bools] = {
+            "Nobody is left once the lost are dropped.": rows.base < 0.5,
+            why: untold,
+            NO_DATED_DEATH: is_supposed & is_open,
+            MOSTLY_OPEN: rows.known < rows.base / 2,
+        }
+        return np.select(list(doubts.values()), list(doubts), "").tolist()
+
+    def _of_the_lost(self, rows: Rows, lost: Floats) -> pd.Series:
+        known = (
+            rows.deaths + rows.recovered if self.patients.records_recoveries else rows.cases - lost
+        )
+        supposed = SUPPOSED[self.unknown or "both"]
+        texts = [
+            f"{unknown_text('these patients', *tallies)} {supposed}" if many else ""
+            for many, *tallies in zip(rows.many_lost, rows.cases, rows.deaths, known, strict=True)
+        ]
+        return pd.Series(texts, dtype=str)
+
+
+def _as_they_are(patients: FollowUp, group: Ints, size: int) -> Outlook:
+    """Deaths over cases, for a list whose dates are too coarse to follow anyone."""
+    cases = sums(group, patients.weight, size)
+    deaths = sums(group, patients.weight * (patients.state == Outcome.DIED), size)
+    return Outlook(np.zeros(size), ratio(deaths, cases), *clopper_pearson(deaths, cases), cases)
