@@ -1,6 +1,7 @@
 # The report on your own data: set `data` in analysis/settings.yml, then `quarto render --profile data`.
 book:
   subtitle: Case fatality rates from your data
+  author: Made with rates
   search: false  # its index would hold the names from your file unescaped
   chapters:
     - index.data.qmd  # Quarto needs a home page at the root
@@ -13,3 +14,7 @@ book:
     - analysis/choosing.qmd
   appendices:
     - analysis/colophon.qmd
+
+format:
+  typst:
+    template-partials: [analysis/style/typst-show.typ]

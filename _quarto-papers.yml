@@ -24,6 +24,7 @@ book:
         - analysis/realtime.qmd
         - analysis/cohorts.qmd
         - analysis/trial.qmd
+        - analysis/line-lists.qmd
         - analysis/choosing.qmd
         - analysis/explorer.qmd
     - analysis/references.qmd

@@ -158,6 +158,8 @@ def reading(_: rates.Counts, folder: Path, __: float | None) -> None:
     for patients in (100_000, 1_000_000):
         line_list(patients).to_csv(path := folder / "patients.csv", index=False)
         print(f"A line list of {patients:,} patients: {time_and_memory('summary', path)}")
+        measured = time_and_memory("table", path, "--by=district", "--by=age:5,15,45,65")
+        print(f"Its table by district and age: {measured}")
 
 
 def book(_: rates.Counts, folder: Path, peer: float | None) -> None:

@@ -142,7 +142,7 @@ def estimate(
     if baseline is not None:
         result.extra |= ascertainment(result, baseline)
     table = result.to_frame(counts.locations, counts.dates[columns], rows)
-    table.attrs["method"] = method
+    table.attrs |= {"method": method, "unit": counts.unit}
     _warn_of(table)
     return table
 

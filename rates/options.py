@@ -186,6 +186,26 @@ class DelayOptions(TypedDict, total=False):
     ]
 
 
+class TableOptions(TypedDict, total=False):
+    """Groups"""
+
+    by: Annotated[Texts, _each("such as sex, age:5,15,45 or onset:month", "COLUMN[:CUTS]")]
+    adjust: Annotated[Texts, _each("standardise to the mix of all patients", "COLUMN[:CUTS]")]
+    reference: Annotated[Texts, _each("the group with which the others are compared", "VALUE")]
+    date: Annotated["DateLike | None", Option("count the cases and outcomes up to this day", "D")]
+    locations: Annotated[Texts, _each("count only this place", "NAME")]
+    delay: Annotated[
+        "Delay | None", Option("from case to death, in days (default: auto)", "auto|FORM:MEAN,SD")
+    ]
+
+
+class HeadingOptions(TypedDict, total=False):
+    """The report's heading"""
+
+    title: Annotated[Text, Option("default: How deadly is it now?", "TEXT")]
+    author: Annotated[Text, Option("such as your name or your agency's", "TEXT")]
+
+
 class UnknownOptions(TypedDict, total=False):
     """Patients who were lost to follow-up"""
 
@@ -238,7 +258,7 @@ class EstimateKeywords(
 
 
 class ReportKeywords(
-    ReadKeywords, DateAndPlaceOptions, DelayOptions, UnknownOptions, TwoStageOptions
+    ReadKeywords, HeadingOptions, DateAndPlaceOptions, DelayOptions, UnknownOptions, TwoStageOptions
 ):
     """What `rates.render_report` takes."""
 

@@ -6,10 +6,12 @@ import os
 import signal
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import rates
+from rates.cli import captions
 from rates.cli.arguments import build_parser
 from rates.cli.destinations import PlotOutput, TableOutput
 from rates.errors import RatesError, RatesWarning, RenderError, naming_flags, some
@@ -17,12 +19,12 @@ from rates.errors import RatesError, RatesWarning, RenderError, naming_flags, so
 _OBJECTS_BETWEEN_COLLECTIONS = 500_000
 
 
-def _estimate(arguments: dict[str, Any]) -> int:
+def _rates(function: str, caption: Callable[[Any], str], arguments: dict[str, Any]) -> int:
     output = TableOutput(arguments)
     picture = PlotOutput(arguments, beside=output)
-    table = rates.estimate(**arguments)
+    table = getattr(rates, function)(**arguments)
     try:
-        output.write(table)
+        output.write(table, caption(table))
     finally:  # the plot is wanted even if the table goes to a pipe that closes early
         picture.write(table)
     return 0
@@ -74,8 +76,9 @@ def _report(arguments: dict[str, Any]) -> int:
     return 0
 
 
-_COMMANDS = {
-    "estimate": _estimate,
+_COMMANDS: dict[str, Callable[[dict[str, Any]], int]] = {
+    "estimate": partial(_rates, "estimate", captions.of_estimates),
+    "table": partial(_rates, "tabulate", captions.of_groups),
     "summary": _summary,
     "verify": _verify,
     "data": _data,

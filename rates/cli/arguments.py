@@ -7,6 +7,7 @@ from rates import __version__, options
 from rates.errors import RatesError, flag
 from rates.models import METHODS
 
+FORMATS = ("table", "csv", "json", "xlsx")
 _SOURCE = "a named source (see `rates data`), example, a file, or - for standard input"
 
 
@@ -48,7 +49,7 @@ class _Parser(argparse.ArgumentParser):
         add = self.add_argument_group("Output").add_argument
         add(
             "--format",
-            choices=("table", "csv", "json"),
+            choices=FORMATS,
             help="default: table, or by the ending of --output",
         )
         add("--output", metavar="FILE", help="default: standard output")
@@ -78,12 +79,12 @@ def build_parser() -> argparse.ArgumentParser:
 
     report = command("report", "render the book on the five papers, or a report on your own data")
     add = report.add_argument
-    add("--to", choices=("html", "pdf", "all"), help="default: all")
+    add("--to", choices=("html", "pdf", "docx", "all"), help="default: all, which is HTML and PDF")
     add("--out", metavar="DIR", help="default: _book")
     add("--engine", choices=("auto", "quarto", "builtin"), help="auto takes Quarto if installed")
     add("--strict", nargs=0, const=True, help="fail if a source is missing")
     add("--data", metavar="SOURCE", help=f"report on this alone: {_SOURCE}")
-    report.add_groups(*shared, *options.READ_GROUPS)
+    report.add_groups(options.HeadingOptions, *shared, *options.READ_GROUPS)
 
     estimate = command("estimate", "estimate case fatality rates, with intervals", "SOURCE")
     add = estimate.add_argument
@@ -103,6 +104,14 @@ def build_parser() -> argparse.ArgumentParser:
     add("--plot", metavar="FILE", help="also draw them, as PNG, SVG or PDF")
     estimate.add_output()
     estimate.add_groups(*shared, options.DistributedLagOptions, *options.READ_GROUPS)
+
+    table = command("table", "give the cases, deaths and rate by group, with a total", "SOURCE")
+    add = table.add_argument
+    add("source", metavar="SOURCE", help=_SOURCE)
+    add("--plot", metavar="FILE", help="also draw it, as PNG, SVG or PDF")
+    table.add_groups(options.TableOptions, options.UnknownOptions)
+    table.add_output()
+    table.add_groups(*options.READ_GROUPS)
 
     summary = command("summary", "show what was read from a source, and what is odd", "SOURCE")
     summary.add_argument("source", metavar="SOURCE", help=_SOURCE)

@@ -7,12 +7,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rates.atomic import replacing
+from rates.cli.arguments import FORMATS
 from rates.errors import RatesError
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _INPUTS = ("source", "population", "deaths_file", "recoveries_file", "reading")
+_NOT_TEXT = ("xls", "xlsm", "xlsb", "ods", "docx", "pdf", "parquet")
 _PLOT_FORMATS = ("png", "svg", "pdf")
 
 
@@ -49,12 +51,22 @@ class TableOutput:
         name, chosen = arguments.pop("output"), arguments.pop("format")
         self.path = None if name in (None, "-") else _writable("--output", name, arguments)
         ending = self.path.suffix.lower()[1:] if self.path else ""
-        self.format = chosen or (ending if ending in ("csv", "json") else "table")
+        self.format = chosen or (ending if ending in FORMATS else "table")
+        if ending in _NOT_TEXT or (ending == "xlsx" and self.format != "xlsx"):
+            raise RatesError(
+                f"{name} would not be the kind of file that its name says. Let --output end in "
+                ".xlsx, .csv, .json or .txt, and leave out --format."
+            )
+        if self.format == "xlsx" and self.path is None and sys.stdout.isatty():
+            raise RatesError("A workbook cannot be shown in a terminal. Name it with --output.")
 
-    def write(self, table: "pd.DataFrame") -> None:
-        from rates.cli.output import FORMATS
+    def write(self, table: "pd.DataFrame", caption: str = "") -> None:
+        """The ``caption`` is for a table that is to be read."""
+        from rates.cli import output
 
-        self.write_blocks(FORMATS[self.format](table))
+        is_read = self.format == "table"
+        blocks = output.as_table(table, caption) if is_read else output.FORMATS[self.format](table)
+        self.write_blocks(blocks)
 
     def write_blocks(self, blocks: Iterable[bytes]) -> None:
         if self.path is None:

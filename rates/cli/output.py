@@ -1,6 +1,7 @@
 """Tables as text: CSV and JSON at full precision, and a layout for the terminal."""
 
 import json
+import textwrap
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -8,10 +9,16 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from rates.footnotes import Footnotes
+
 _CHUNK_ROWS = 21_000  # at a time, so that a long table's text is never all in memory
 _RATES = ("rate", "low", "high", "raw_rate", "std_error")
 _SHARES = ("ascertainment", "ascertainment_low", "ascertainment_high")
-_WHOLE = ("cases", "deaths", "population")
+_OF_GROUPS = ("naive", "resolved", "most", "standardised")
+_PROPORTIONS = (*_RATES, *_SHARES, *_OF_GROUPS, "chance_died", "chance_recovered")
+_WHOLE = ("cases", "deaths", "population", "recovered", "unknown")
+_DECIMALS = {"deaths_to_come": 1, "ratio": 2, "ratio_low": 2, "ratio_high": 2}
+_LONGEST_REASON, _LINE = 100, 100  # characters; a longer reason goes below the table
 
 
 def csv_text(text: str) -> str:
@@ -81,13 +88,19 @@ def _shown(name: str, value: object) -> str:
         return f"{value:%Y-%m-%d}"
     if not isinstance(value, float):
         return str(value)
-    if name in _RATES + _SHARES:
+    if name in _PROPORTIONS:
         return percent(value)
+    if name in _DECIMALS:
+        return f"{value:,.{_DECIMALS[name]}f}"
     return f"{value:,.0f}" if value % 1 == 0 or abs(value) >= 1e4 else f"{value:.5g}"
 
 
-def as_table(table: pd.DataFrame) -> Iterator[bytes]:
+def as_table(table: pd.DataFrame, caption: str = "") -> Iterator[bytes]:
     """For reading: rates in per cent, numbers rounded, and no column that is wholly empty."""
+    reasons = table.reason.dropna().unique() if "reason" in table else ()
+    notes = Footnotes()
+    if marks := {reason: notes.mark(reason) for reason in reasons if len(reason) > _LONGEST_REASON}:
+        table = table.assign(reason=table.reason.map(marks).fillna(table.reason))
     columns = []
     for name in table.columns:
         cells = [_shown(name, value) for value in table[name].tolist()]
@@ -96,6 +109,17 @@ def as_table(table: pd.DataFrame) -> Iterator[bytes]:
             pad = str.rjust if table[name].dtype.kind in "fiu" else str.ljust
             columns.append([pad(cell, width) for cell in (name, *cells)])
     yield "".join("  ".join(row).rstrip() + "\n" for row in zip(*columns, strict=True)).encode()
+    for below in (notes.lines, [caption] * bool(caption)):
+        lines = [textwrap.fill(text, _LINE, break_on_hyphens=False) for text in below]
+        yield "".join(f"{line}\n" for line in ["", *lines] if lines).encode()
 
 
-FORMATS = {"table": as_table, "csv": as_csv, "json": as_json}
+def as_xlsx(table: pd.DataFrame) -> Iterator[bytes]:
+    from rates.cli.workbook import as_workbook  # its library is slow to load
+
+    return as_workbook(table, _PROPORTIONS)
+
+
+FORMATS: dict[str, Callable[[pd.DataFrame], Iterator[bytes]]] = {
+    "table": as_table, "csv": as_csv, "json": as_json, "xlsx": as_xlsx,
+}  # fmt: skip

@@ -87,6 +87,10 @@ class FollowUp:
     def is_lost(self) -> Bools:
         return self.outcome == Outcome.LOST
 
+    @property
+    def has_many_lost(self) -> bool:
+        return bool(self.weight @ self.is_lost >= max(MANY_LOST * self.weight.sum(), 0.5))
+
     def since_report(self) -> "FollowUp":
         """The same patients, dated by their reports.
 

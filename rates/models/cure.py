@@ -18,7 +18,8 @@ LOGIT_RANGE = (-14.0, 14.0)  # of the rate
 MEAN_RANGE, SHAPE_RANGE = (0.1, 365), (0.2, 50)  # of each gamma distribution; its mean is in days
 STARTING_SHAPE = 2
 STRAY = 1e-9  # the least chance of any observation, so that one mistyped date has a bounded say
-WIDE = 10  # an interval whose odds span this factor does not tell the rate
+WIDE = 10  # an interval that spans this factor does not tell the rate
+MUCH_UNSEEN, MOST_UNSEEN = 0.1, 0.5  # shares of the fitted deaths, beyond the longest follow-up
 _DELAY_BOUNDS = [tuple(np.log(each)) for each in (MEAN_RANGE, SHAPE_RANGE)] * 2
 
 
@@ -33,7 +34,7 @@ def cure(counts: Counts, columns: Ints) -> Estimate:
         (1 - rate) * g(t)                  if they recovered then,
         rate * S(t) + (1 - rate) * T(t)    if they are still ill.
 
-    In a list that records only deaths, T is 1. The interval is from the profile likelihood.
+    In a list that dates only deaths, T is 1. The interval is from the profile likelihood.
 
     Unlike `kaplan_meier`, it allows for recovery taking longer than death. But until the times
     have been seen to their end, it rests on the gamma's tail, and a long delay with a high rate
@@ -45,7 +46,7 @@ def cure(counts: Counts, columns: Ints) -> Estimate:
     infectious disease". American Journal of Epidemiology 162.
     """
     extra = {"days_to_death": np.nan, "days_to_recovery": np.nan}
-    return fit_patients("cure", counts, columns, _fit, extra)
+    return fit_patients("cure", counts, columns, _fit, extra, needs_recoveries=False)
 
 
 def _still_to_come(log_mean: float, log_shape: float, seen: Durations) -> Floats:
@@ -71,6 +72,10 @@ def _fit(seen: Durations) -> dict[str, Any]:
         raise NotEstimableError("Nobody has died yet, so there is no time to death to fit.")
     best = min((_maximum(seen, start) for start in _starts(seen)), key=lambda each: each.fun)
     log_odds, delays = best.x[0], best.x[1:]
+    if (unseen := _still_to_come(delays[0], delays[1], seen)[-1]) > MOST_UNSEEN:
+        raise NotEstimableError(
+            "The best fit puts most deaths later than anyone has been followed, so it is no rate."
+        )
 
     def excess(other: float) -> float:
         """How far the profile deviance at these log odds is above the interval's level."""
@@ -80,7 +85,9 @@ def _fit(seen: Durations) -> dict[str, Any]:
 
     low, high = (_limit(excess, log_odds, edge) for edge in LOGIT_RANGE)
     found: dict[str, Any] = {"rate": expit(log_odds), "low": expit(low), "high": expit(high)}
-    if high - low > np.log(WIDE) and found["high"] - found["low"] > 0.5 * found["rate"]:
+    if unseen > MUCH_UNSEEN:
+        found["reason"] = f"The fit puts {unseen:.0%} of the deaths later than anyone was followed."
+    elif found["high"] > WIDE * found["low"]:
         found["reason"] = "The outcomes so far do not tell the rate: go by the interval."
     days_to_recovery = np.exp(delays[2]) if seen.recovered.any() else np.nan
     return found | {"days_to_death": np.exp(delays[0]), "days_to_recovery": days_to_recovery}

@@ -1,6 +1,7 @@
 """How long each patient was followed, for the methods that need a line list."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -52,12 +53,21 @@ def durations(patients: FollowUp) -> Durations:
     return Durations(ended[0][:length], ended[1][:length], ill[:length], patients.grain)
 
 
+def _usable(patients: FollowUp) -> FollowUp:
+    """If no recovery has a date, the list serves as one that records only deaths."""
+    has_recovered = patients.outcome == Outcome.RECOVERED
+    if not np.isnan(patients.delay[has_recovered]).all():
+        return patients
+    return replace(patients, outcome=np.where(has_recovered, Outcome.NONE, patients.outcome))
+
+
 def fit_patients(
     method: str,
     counts: Counts,
     columns: Ints,
     fit: Callable[[Durations], Mapping[str, Any]],
     extra: Mapping[str, Any],
+    needs_recoveries: bool,
 ) -> Estimate:
     """Fit each place's dated patients, as they were on each date."""
     patients = counts.patients
@@ -74,7 +84,7 @@ def fit_patients(
 
     def fit_one(own: Counts) -> Mapping[str, Any]:
         assert own.patients is not None
-        return fit(durations(own.patients))
+        return fit(durations(own.patients if needs_recoveries else _usable(own.patients)))
 
     dated = counts.changed(patients=patients.keep(patients.day != NO_DAY))
     return fit_each(dated, columns, fit_one, extra, with_patients=True)

@@ -40,7 +40,7 @@ def kaplan_meier(counts: Counts, columns: Ints) -> Estimate:
     if counts.patients is not None:
         recoveries(counts, "kaplan-meier")
     extra = {"chance_died": np.nan, "chance_recovered": np.nan}
-    return fit_patients("kaplan-meier", counts, columns, _fit, extra)
+    return fit_patients("kaplan-meier", counts, columns, _fit, extra, needs_recoveries=True)
 
 
 def _fit(seen: Durations) -> dict[str, Any]:

@@ -16,7 +16,7 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit, softmax
+from scipy.special import expit, logit, softmax
 
 from rates.arrays import Z95, Bools, Floats, Ints, ratio, sums
 from rates.data.follow_up import FollowUp
@@ -60,7 +60,7 @@ class Forecast:
     """Learns the delay and the recent rate from all the patients, and then serves any groups."""
 
     def __init__(self, patients: FollowUp, delay: Delay) -> None:
-        self._patients = patients = patients.since_report()
+        self._patients = patients = patients.since_report() if is_auto(delay) else patients
         oldest = HORIZON_DAYS // patients.grain
         self._age = np.minimum(patients.elapsed // patients.grain, oldest)
         days = np.arange(oldest + 1) * patients.grain
@@ -73,7 +73,7 @@ class Forecast:
         fit += self._all.not_died * np.log1p(-rates * curves)
         weights = softmax(log_weights + fit @ self._memory)
 
-        self._curve = weights @ curves
+        self._curve = (weights @ curves).clip(max=1)
         self._rate = self._recent_rates(self._all, self._curve) * self._all.died.any()
         self._total = self._to_come(self._all, self._rate, self._curve)
         logs = np.log(self._to_come(self._all, rates, curves) + self._total / 10 + _TINY)
@@ -157,11 +157,10 @@ class Forecast:
         limits = clopper_pearson(rate * known, known)
         further = Z95 * self._doubt * np.nan_to_num(ratio(to_come, deaths + to_come))
         with np.errstate(divide="ignore", invalid="ignore"):
-            low, high = (
-                np.where(further > 0, rate * np.exp(side * np.hypot(np.log(x / rate), further)), x)
-                for x, side in zip(limits, (-1, 1), strict=True)
-            )
-        return Outlook(to_come, rate, low, high.clip(max=1), known)
+            distances = np.hypot(logit(limits) - logit(rate), further / (1 - rate))
+            widened = expit(logit(rate) + distances * [[-1], [1]])
+        low, high = np.where((further > 0) & (rate < 1), widened, limits)
+        return Outlook(to_come, rate, low, high, known)
 
 
 def _chance(rates: Floats, curves: Floats) -> Floats:

@@ -123,11 +123,11 @@ def share_text(share: float) -> str:
 
 def unknown_text(whom: str, cases: float, died: float, known: float) -> str:
     """The share without an outcome, and the rate with and without those patients."""
-    text = f"{share_text(1 - known / cases)} of {whom} have no recorded outcome."
+    text = f"{share_text(1 - known / cases)} of {whom} have no recorded outcome"
     if known < 0.5:
-        return text
+        return f"{text}."
     among_known, among_all = share_text(died / known), share_text(died / cases)
-    return f"{text} Of those who have one, {among_known} died; of all, {among_all}."
+    return f"{text}; of the rest, {among_known} died ({among_all} of all)."
 
 
 def allow_for_lost(

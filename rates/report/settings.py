@@ -13,7 +13,7 @@ from rates.errors import RatesError, one_of, option
 from rates.estimation import method_options
 from rates.models.delay import Distribution, delay_weights, is_auto
 from rates.models.mixture import SOLVERS, check_points
-from rates.options import READ_OPTIONS
+from rates.options import READ_OPTIONS, UNKNOWN
 from rates.report.project import SETTINGS, project_folder
 from rates.validation import choice, refusal, several, whole
 
@@ -38,6 +38,7 @@ class Settings:
     L: int | None = None
     solver: str = "paper"
     reading: dict[str, Any] = field(default_factory=dict)
+    unknown: str | None = None
 
     def chosen(self) -> dict[str, Any]:
         """The settings that differ from their defaults, as ``load_settings`` takes them."""
@@ -94,7 +95,7 @@ def load_settings(overrides: dict[str, Any] | None = None) -> Settings:
     for name in given:
         one_of("The setting", name, [*own, *READ_OPTIONS])
     reading = {name: given.pop(name) for name in READ_OPTIONS if name in given}
-    if "data" not in given and (needless := [*reading, *given.keys() & {"delay"}]):
+    if "data" not in given and (needless := [*reading, *given.keys() & {"delay", "unknown"}]):
         raise RatesError(
             f"{option(needless[0])} describes your own data, so it needs {option('data')}."
         )
@@ -118,6 +119,7 @@ def _checked(given: dict[str, Any]) -> dict[str, Any]:
         "locations": _checked_places(given.get("locations", ())),
         "delay": _checked_delay(given["delay"]) if "delay" in given else None,
         "solver": solver,
+        "unknown": choice("unknown", given["unknown"], UNKNOWN) if "unknown" in given else None,
         "K": check_points("K", solver, given.get("K")),
         "L": check_points("L", solver, given.get("L")),
     }

@@ -190,6 +190,31 @@ SOURCES = {
             ),
         ),
     ),
+    "colombia-2020": Source(
+        "Colombia's National Institute of Health, COVID-19 patients to July 2020",
+        "Held in a repository that states no licence",
+        (
+            _github(
+                "colombia-2020",
+                "CasosColombia_26Julio.csv.zip",
+                "c491f46b2747fa5b7a55e05995669bb3254cd130d3f01e22e21eff54f39d840c",
+                "guberney/Covid_Colombia/7b32ee3e447eeac6ed3149ac85ec99482b653489"
+                "/Covid_datos/ReporteDiarios",
+            ),
+        ),
+    ),
+    "ebola-drc": Source(
+        "Ebola in the Democratic Republic of the Congo, outbreaks from 1976 to 2014",
+        "Published with Rosello et al. 2015; held in a repository that states no licence",
+        (
+            _github(
+                "ebola-drc",
+                "elife-09015-supp1-v1.csv",
+                "48e346f355fcbc64d5ccef0c82f2d11a898bc3cc1886d572ff06d12980db0725",
+                "joeg123/drc_ebola_pomp/86a716286e3c5e64f9657233a96df1cbfe7a01ec/data",
+            ),
+        ),
+    ),
     "natural-earth": Source(
         "Natural Earth 5.1.2, country outlines at 1:50m",
         "Public domain",

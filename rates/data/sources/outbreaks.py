@@ -1,4 +1,4 @@
-"""Three outbreaks whose records link each death to its case, so that the true rate is known."""
+"""Outbreaks whose records link each death to its case, so that the true rate is known."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -7,6 +7,7 @@ import pandas as pd
 
 from rates.arrays import Floats
 from rates.data.counts import Counts, Note
+from rates.data.sources import line_lists
 
 
 class Linked(NamedTuple):
@@ -80,27 +81,26 @@ def mexico(
     return _linked(daily(cases), daily(deaths), daily(fatal), how)
 
 
-def ebola(line_list: Path, by: str = "report", country: str = "Guinea") -> Linked:
-    """Confirmed cases by ``"report"`` or by ``"onset"``, and deaths no earlier than their case."""
-    dated = {"report": "DateReport", "onset": "DateOnsetInferred"}[by]
-    records = pd.read_csv(line_list, dtype=str, encoding="latin-1")
-    records = records[(records.Country == country) & (records.EpiCaseDef == "confirmed")]
-    patients = pd.DataFrame(
-        {
-            "place": records.CL_DistrictRes.fillna("Not recorded"),
-            "case": pd.to_datetime(records[dated], format="%d.%m.%y"),
-            "outcome": pd.to_datetime(records.DateOutcomeComp, format="%d.%m.%y"),
-            "status": records.FinalStatus,
-        }
-    ).dropna(subset=["case", "status"])
-    patients = patients[(patients.status != "Dead") | patients.outcome.notna()]
-    dead = patients[patients.status == "Dead"]
+def of_patients(patients: pd.DataFrame, by: str, whose: str) -> Linked:
+    """From `line_lists`: cases by ``"report"`` or ``"onset"``, and deaths no earlier than those."""
+    dated = patients.assign(case=patients[f"{by}_date"]).dropna(subset="case")
+    dead = dated[dated.outcome == "died"]
     return _linked(
-        cases=pd.crosstab(patients.place, patients.case),
-        deaths=pd.crosstab(dead.place, dead[["case", "outcome"]].max(axis="columns")),
+        cases=pd.crosstab(dated.place, dated.case),
+        deaths=pd.crosstab(dead.place, dead[["case", "outcome_date"]].max(axis="columns")),
         fatal=pd.crosstab(dead.place, dead.case),
-        how=(
-            f"{country}'s confirmed cases, dated by {by}. Cases with no date or no outcome, and "
-            f"deaths with no date, are left out: {len(records) - len(patients):,} in all."
-        ),
+        how=f"{whose}, dated by {by}. Cases and deaths with no date are left out.",
     )
+
+
+def ebola(line_list: Path, by: str = "report", country: str = "Guinea") -> Linked:
+    whose = f"{country}'s confirmed cases that have an outcome"
+    return of_patients(line_lists.west_africa(line_list, country), by, whose)
+
+
+def colombia(archive: Path, by: str = "report") -> Linked:
+    return of_patients(line_lists.colombia(archive), by, "Colombia's cases")
+
+
+def congo(line_list: Path, by: str = "onset") -> Linked:
+    return of_patients(line_lists.congo(line_list), by, "The cases of each outbreak")

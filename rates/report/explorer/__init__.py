@@ -40,10 +40,13 @@ def explorer(
         "date": f"{max(date, grid.date.min()):%Y-%m-%d}",
         "methods": {},
         "counts": {},
+        "reasons": {},
     }
     for method, table in tables.items():
         shown = [name for name in ("rate", "low", "high", "stopped") if name in table]
-        data["methods"][method] = _packed(table, shown)
+        codes, reasons = pd.factorize(table.reason)  # -1 where there is none
+        data["methods"][method] = _packed(table.assign(reason=codes), [*shown, "reason"])
+        data["reasons"][method] = list(reasons)
         kind = "reported" if method == "realtime" else "lagged"
         data["counts"][kind] = _packed(table, ["cases", "deaths"])
 

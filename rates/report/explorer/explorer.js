@@ -23,11 +23,12 @@
   const methods = Object.keys(estimates);
 
   function record(method, place, day) {
-    const at = place * data.dates.length + day, { rate, low, high } = estimates[method];
+    const at = place * data.dates.length + day, { rate, low, high, reason } = estimates[method];
     const { cases, deaths } = counts[method === "realtime" ? "reported" : "lagged"];
     return {
       location: data.places[place], date: data.dates[day], cases: cases[at], deaths: deaths[at],
       rate: rate[at], low: low[at], high: high[at], method, stopped: estimates.realtime?.stopped[at] === 1,
+      reason: data.reasons[method][reason[at]] ?? "",
     };
   }
   const series = (method, name) => {
@@ -45,6 +46,7 @@
   const interval = (row) => (Number.isNaN(row.low) ? "–" : `${percent(row.low)} to ${percent(row.high)}`);
   const count = (value) => (Number.isNaN(value) ? "–" : value.toLocaleString("en"));
   const plain = (name) => name.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+  const below = ({ reason }) => (reason.match(/\S.{0,44}(?=\s|$)/g) ?? []).map((line) => `<br>${plain(line)}`).join("");
   const drawable = (rate) => (rate > 0 ? rate : null);
 
   function rateAxis(values) {
@@ -64,7 +66,7 @@
     const found = [{
       ...common, name: title, y: rows.map((row) => drawable(row.rate)), mode: band && rows.length > 15 ? "lines" : "markers",
       line: { color: colour, width: method === "realtime" ? 2.2 : 0.8 }, marker: { color: colour, size: band ? 6 : 3.5 },
-      text: rows.map((row) => plain(`${percent(row.rate)} (${interval(row)})${row.stopped ? ", stopped reporting" : ""}`)),
+      text: rows.map((row) => plain(`${percent(row.rate)} (${interval(row)})${row.stopped ? ", stopped reporting" : ""}`) + below(row)),
       hovertemplate: "%{text}",
     }];
     const known = rows.filter((row) => row.high > 0);
@@ -93,7 +95,8 @@
       const chart = element("div");
       chart.setAttribute("role", "img");
       chart.setAttribute("aria-label", `Fatality rates over time in ${name}. The CSV download has the numbers.`);
-      $("series").append(element("h3", name), chart);
+      const { date, reason } = series(methods[0], name).at(-1);
+      $("series").append(element("h3", name), chart, ...(reason ? [element("p", `On ${date}: ${reason}`)] : []));
       const lines = [...methods].reverse().flatMap((method) => traces(method, series(method, name)));
       Plotly.newPlot(chart, lines, {
         height: 360, margin: { l: 10, r: 10, t: 10, b: 45 }, hovermode: "x unified",
@@ -120,7 +123,7 @@
         symbol: drawn.map((row) => (row.stopped ? "circle-open" : "circle")) },
       error_x: { array: drawn.map((row) => row.high - row.rate), width: 0, color: "#9fb4c4",
         arrayminus: drawn.map((row) => row.rate - Math.max(row.low, LOWEST / 10)) },
-      text: drawn.map((row) => plain(`${label(row)}: ${percent(row.rate)} (${interval(row)})`)), hoverinfo: "text",
+      text: drawn.map((row) => plain(`${label(row)}: ${percent(row.rate)} (${interval(row)})`) + below(row)), hoverinfo: "text",
     }], {
       height: 90 + 18 * drawn.length, margin: { l: 10, r: 20, t: 60, b: 10 }, dragmode: false,
       xaxis: { ...rateAxis(drawn.flatMap((row) => [row.low, row.rate, row.high])), side: "top" },
@@ -130,9 +133,9 @@
 
     const table = element("table"), body = table.createTBody();
     table.createTHead().insertRow().append(
-      ...["Rank", "Place", "Rate", "95% interval", "Cases", "Deaths"].map((title) => element("th", title)));
+      ...["Rank", "Place", "Rate", "95% interval", "Cases", "Deaths", "Note"].map((title) => element("th", title)));
     rows.forEach((row, at) => {
-      const cells = [at < defined.length ? at + 1 : "", label(row), percent(row.rate), interval(row), count(row.cases), count(row.deaths)];
+      const cells = [at < defined.length ? at + 1 : "", label(row), percent(row.rate), interval(row), count(row.cases), count(row.deaths), row.reason];
       const line = body.appendChild(element("tr"));
       line.append(...cells.map((text) => element("td", text)));
       line.classList.toggle("chosen", chosen(row));

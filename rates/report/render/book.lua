@@ -1,9 +1,11 @@
 -- The subset of Quarto's syntax that the built-in engine takes, for plain Pandoc: numbered
 -- sections, figures and tables, cross-references, callouts and content for one format.
--- The input is all chapters, each in a div of class `chapter`. The output is HTML, Typst, or
--- the Markdown of the notebooks.
+-- The input is all chapters, each in a div of class `chapter`. The output is HTML, Typst, Word,
+-- or the Markdown of the notebooks.
 
 local html, typst, notebook = FORMAT == "html", FORMAT == "typst", FORMAT == "commonmark"
+local word = FORMAT == "docx"
+local PAGE_BREAK = '<w:p><w:r><w:br w:type="page"/></w:r></w:p>'
 local labels, known, problems = {}, {}, pandoc.List()
 local FLOATS = { fig = "Figure", tbl = "Table" }
 
@@ -14,7 +16,7 @@ end
 
 local function for_this_format(div)
   if not div.classes:includes("content-visible") then return nil end
-  local function ours(format) return format == (typst and "typst" or "html") or (typst and format == "pdf") end
+  local function ours(format) return format == (notebook and "html" or FORMAT) or (typst and format == "pdf") end
   local only, never = div.attributes["when-format"], div.attributes["unless-format"]
   if (not only or ours(only)) and not ours(never) then return div.content end
   return div.content:filter(function(block) return notebook and block.t == "CodeBlock" end)
@@ -40,6 +42,11 @@ end
 local function float(div, kind, label)
   local caption = pandoc.Inlines({ pandoc.Strong(label .. "."), pandoc.Space() }) .. take_caption(div)
   if notebook then return div.content .. { pandoc.Para(caption) } end
+  if word then
+    local style = kind == "tbl" and "Table Caption" or "Image Caption"
+    caption = pandoc.Blocks({ pandoc.Div(pandoc.Para(caption), { ["custom-style"] = style }) })
+    return pandoc.Div(kind == "tbl" and caption .. div.content or div.content .. caption, div.attr)
+  end
   caption = pandoc.Plain(caption)
   if typst then
     local rows = 0
@@ -82,8 +89,8 @@ local function number(chapter, counts)
       else
         shown = prefix .. count(within, "section")
       end
-      local word = header.level == 2 and "Section" or appendix and "Appendix" or "Chapter"
-      if header.identifier:match("^sec%-") then define(header.identifier, word .. "\u{a0}" .. shown) end
+      local noun = header.level == 2 and "Section" or appendix and "Appendix" or "Chapter"
+      if header.identifier:match("^sec%-") then define(header.identifier, noun .. "\u{a0}" .. shown) end
       header.content = pandoc.Inlines({ pandoc.Span(shown, { class = "number" }), pandoc.Str("\u{2002}") }) .. header.content
       return header
     end,
@@ -110,6 +117,7 @@ local function resolve(chapter)
     Image = function(image)
       image.caption = pandoc.Inlines(image.attributes["fig-alt"] or image.caption)
       image.attributes = { width = image.attributes.width or "100%" }
+      if word then image.src = image.src:gsub("^/", "") end
       return image
     end,
     CodeBlock = function(code)
@@ -136,8 +144,12 @@ function Pandoc(doc)
   doc = doc:walk({ Div = for_this_format, RawBlock = from_html })
   for _, reference in ipairs(pandoc.utils.references(doc)) do known[reference.id] = true end
   local counts, blocks = { chapter = 0, appendix = 0 }, pandoc.Blocks({})
-  for _, chapter in ipairs(doc.blocks:map(function(each) return number(each, counts) end)) do
-    blocks:insert(raw(typst and '#part.update("' .. chapter.attributes.part .. '")' or "<!--chapter-->"))
+  for at, chapter in ipairs(doc.blocks:map(function(each) return number(each, counts) end)) do
+    if not word then
+      blocks:insert(raw(typst and '#part.update("' .. chapter.attributes.part .. '")' or "<!--chapter-->"))
+    elseif at == 2 then -- the opening can be printed alone
+      blocks:insert(pandoc.RawBlock("openxml", PAGE_BREAK))
+    end
     blocks:extend(resolve(chapter))
   end
   if #problems > 0 and not notebook then

@@ -9,7 +9,8 @@ import yaml
 from rates.errors import RenderError
 
 APPENDICES = "Appendices"
-PDF = "report.pdf"
+PDF, DOCX = "report.pdf", "report.docx"
+EDITIONS = {"html": "index.html", "pdf": PDF, "docx": DOCX}  # the main file of each
 
 
 class Chapter(NamedTuple):

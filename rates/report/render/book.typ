@@ -16,7 +16,7 @@
   block(width: 100%, inset: 9pt, fill: colour.lighten(94%), stroke: (left: 2pt + colour), breakable: false, body)
 }
 
-#set document(title: [$title$], author: "$author$", date: none)
+#set document(title: [$title$], author: sys.inputs.author, date: none)
 #set text(font: "Libertinus Serif", size: 10.5pt, lang: "en", region: "gb")
 #set par(justify: true, leading: 0.62em, spacing: 1.05em)
 #set page(paper: "a4", margin: (x: 22mm, y: 24mm))
@@ -26,12 +26,19 @@
 #show heading: set text(fill: accent)
 #show heading.where(level: 2): set block(above: 1.6em, below: 0.9em)
 #show heading.where(level: 1): it => {
-  pagebreak(weak: true)
+  // Without a cover, the first chapter follows the title on its page.
+  context if $if(without-cover)$query(selector(heading).before(it.location(), inclusive: false)).len() > 0$else$true$endif$ { pagebreak(weak: true) }
   context text(size: 10pt, fill: luma(100), tracking: 0.06em, upper(part.get()))
   block(above: 0.8em, below: 1.1em, text(size: 22pt, it.body))
 }
 $shared$
 
+$if(without-cover)$
+#set page(numbering: "1")
+#block(below: 0.7em, par(justify: false, text(size: 15pt, weight: "bold")[$title$]))
+#text(fill: luma(90))[$author$]
+#v(-5mm)
+$else$
 #v(35mm)
 #text(size: 32pt, weight: "bold", fill: accent)[$title$]
 #block(above: 1.4em, text(size: 15pt)[$subtitle$])
@@ -39,5 +46,6 @@ $shared$
 #v(16mm)
 #outline(title: none, depth: 1)
 #set page(numbering: "1")
+$endif$
 
 $body$

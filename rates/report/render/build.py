@@ -4,22 +4,24 @@ import os
 import pickle
 import sys
 import tempfile
+from dataclasses import replace
 from pathlib import Path
-from typing import Unpack
+from typing import Any, Unpack
 
 import yaml
 
 import rates
 from rates.atomic import locked, write_bytes
 from rates.data.download import cache_folder, data_folder
-from rates.errors import plural, warn
+from rates.data.files.labels import clean
+from rates.errors import RatesError, option, plural, typed, warn
 from rates.models.inputs import Source
 from rates.options import ReportKeywords
 from rates.parallel import ONE_BLAS_THREAD
 from rates.report.own import HANDOVER, own_data
 from rates.report.project import SETTINGS, project_folder
 from rates.report.render import builtin, quarto, stored
-from rates.report.render.book import PDF, Book
+from rates.report.render.book import DOCX, EDITIONS, Book
 from rates.report.render.notebooks import write_notebooks
 from rates.report.render.preflight import gather_sources
 from rates.report.render.publish import check_free, check_whole, publish
@@ -27,7 +29,7 @@ from rates.report.render.run import run_chapters
 from rates.report.settings import Settings, load_settings
 from rates.validation import choice, refusal, switch
 
-_FORMATS = {"html": ("html",), "pdf": ("pdf",), "all": ("html", "pdf")}
+_FORMATS = {"html": ("html",), "pdf": ("pdf",), "docx": ("docx",), "all": ("html", "pdf")}
 _ENGINES = ("auto", "quarto", "builtin")
 
 
@@ -44,7 +46,8 @@ def render_report(
 
     Parameters
     ----------
-    to : {"all", "html", "pdf"}
+    to : {"all", "html", "pdf", "docx"}
+        ``"all"`` is HTML and PDF. ``"docx"``, an editable Word file, needs ``data``.
     out : str or Path
         The folder for the report.
     engine : {"auto", "quarto", "builtin"}
@@ -55,7 +58,8 @@ def render_report(
         Report on these counts alone.
     **options
         These override analysis/settings.yml: ``date``, ``lag``, ``start``, ``end``,
-        ``locations``, ``delay``, ``K``, ``L`` and ``solver``, and the options of `read`.
+        ``locations``, ``delay``, ``unknown``, ``K``, ``L`` and ``solver``, and the options of
+        `read`. ``title`` and ``author`` head the report.
 
     Returns
     -------
@@ -77,15 +81,21 @@ def render_report(
         raise refusal("out", out, "the path of a folder")
     setter = quarto if engine == "quarto" or (engine == "auto" and quarto.find()) else builtin
     setter_name = setter.describe()
-    settings = load_settings({**options, "data": _name(data)})
+    given: dict[str, Any] = {**options, "data": _name(data)}
+    heading = _heading({name: given.pop(name, None) for name in ("title", "author")})
+    settings = load_settings(given)
+    if to == "docx" and not settings.data:
+        raise RatesError(
+            f"{typed(to='docx')} is for a report on your own data. Name them with {option('data')}."
+        )
     out, formats = Path(out).expanduser(), _FORMATS[to]
-    results = [{"html": "index.html", "pdf": PDF}[each] for each in formats]
+    results = [EDITIONS[each] for each in formats]
     with locked(out):
         check_free(out, results)
 
     with tempfile.TemporaryDirectory(prefix="rates-", ignore_cleanup_errors=True) as temporary:
         scratch = Path(temporary).resolve()
-        book, missing = _stage(scratch / "book", settings), []
+        book, missing = replace(_stage(scratch / "book", settings), **heading), []
         if settings.data:
             own = own_data(settings, settings.data if data is None else data)
             write_bytes(scratch / HANDOVER, pickle.dumps(own))
@@ -99,6 +109,10 @@ def render_report(
         setter.render(book, chapters, formats, book.folder / "_book")
         pages = [setter.page(each) for each in chapters if "html" in formats]
         check_whole(book.folder / "_book", [*results, *pages[1:]])
+        if "docx" in formats:
+            from rates.report.render.word import restyle  # its library is slow to load
+
+            restyle(book.folder / "_book" / DOCX)
         publish(book.folder / "_book", out, formats)
 
     if shown := sum(computed.stored for computed in chapters.values()):
@@ -110,6 +124,14 @@ def render_report(
     elif settings.papers and not missing and project_folder() == Path.cwd():
         stored.save(book, chapters, Path.cwd())
     return [out / name for name in results]
+
+
+def _heading(given: dict[str, Any]) -> dict[str, Any]:
+    """The title and the author, if they were given, each as one line."""
+    for name, value in given.items():
+        if value is not None and not (isinstance(value, str) and clean(value)):
+            raise refusal(name, value, "some text")
+    return {name: clean(value) for name, value in given.items() if value is not None}
 
 
 def _name(data: Source | None) -> str | None:

@@ -7,7 +7,7 @@ from pathlib import Path
 import typst
 
 from rates.errors import RenderError
-from rates.report.render.book import PDF, Book, Chapter
+from rates.report.render.book import DOCX, PDF, Book, Chapter
 from rates.report.render.computed import Computed
 from rates.report.render.pandoc import convert, find_pandoc
 from rates.report.render.website import write_site
@@ -28,6 +28,11 @@ def render(
     if "html" in formats:
         html = convert(book, chapters, "--fail-if-warnings", "--to=html", "--mathml")
         write_site(book, html, out, with_pdf="pdf" in formats)
+    heading = [f"--metadata={key}:{getattr(book, key)}" for key in ("title", "subtitle", "author")]
+    if "docx" in formats:
+        convert(
+            book, chapters, "--fail-if-warnings", "--to=docx", f"--output={out / DOCX}", *heading
+        )
     if "pdf" in formats:
         shared_style = (book.folder / "analysis/style/shared.typ").read_text("utf-8")
         options = [
@@ -36,11 +41,17 @@ def render(
             "--syntax-highlighting=none",
             f"--template={Path(__file__).with_name('book.typ')}",
             f"--variable=shared:{shared_style}",
-            *(f"--metadata={key}:{getattr(book, key)}" for key in ("title", "subtitle", "author")),
+            *heading,
+            *(["--variable=without-cover"] if book.profile == "data" else []),
         ]
         source = book.folder / "report.typ"
         source.write_text(convert(book, chapters, *options), "utf-8")
         try:
-            typst.compile(str(source), output=str(out / PDF), root=str(book.folder))
+            typst.compile(
+                str(source),
+                output=str(out / PDF),
+                root=str(book.folder),
+                sys_inputs={"author": book.author},
+            )
         except typst.TypstError as error:
             raise RenderError(f"Typst could not set the PDF: {error.diagnostic}") from None

@@ -1,11 +1,12 @@
 """Moving a finished report into the user's folder, where only our own files may be touched."""
 
 import json
+import zipfile
 from pathlib import Path
 
 from rates.atomic import checksum, locked, replace_together, write_bytes
 from rates.errors import RatesError, RenderError, option, some, warn
-from rates.report.render.book import PDF
+from rates.report.render.book import DOCX, PDF
 
 MANIFEST, VERSION = ".rates-report.json", 1
 _MARK = b'content="rates report"'
@@ -33,11 +34,16 @@ def check_free(out: Path, names: list[str]) -> None:
                 f"{option('out')} needs {folder} to be a folder, and it is a file. Choose another."
             )
     home, ours = out / "index.html", _written(out)
-    if not ours and home.is_file() and _MARK in home.read_bytes():
+    if not ours and DOCX not in names and home.is_file() and _MARK in home.read_bytes():
         return  # this book, as `quarto render` left it
     if taken := [name for name in names if (out / name).exists() and name not in ours]:
         raise RatesError(
             f"{out} holds {some(taken)}, which rates did not write. Choose another {option('out')}."
+        )
+    if DOCX in names and (out / DOCX).is_file() and checksum(out / DOCX) != ours[DOCX]:
+        raise RatesError(
+            f"{out / DOCX} has been edited, and a new report would replace it. Rename it, or "
+            f"choose another {option('out')}."
         )
 
 
@@ -45,6 +51,8 @@ def check_whole(built: Path, names: list[str]) -> None:
     """An engine may claim success and yet leave a page or the PDF unwritten, or cut short."""
 
     def is_whole(path: Path) -> bool:
+        if path.suffix == ".docx":
+            return zipfile.is_zipfile(path)
         ending = b"%%EOF" if path.suffix == ".pdf" else b"</html>"
         return path.is_file() and ending in path.read_bytes()[-1024:]
 
@@ -53,6 +61,10 @@ def check_whole(built: Path, names: list[str]) -> None:
             f"The engine did not write all of {some(faulty)}, so nothing was published. Check that "
             f"the disk has room, or try the other {option('engine')}."
         )
+
+
+def _edition(name: str) -> str:
+    return {PDF: "pdf", DOCX: "docx"}.get(name, "html")
 
 
 def publish(built: Path, out: Path, formats: tuple[str, ...]) -> None:
@@ -66,11 +78,7 @@ def publish(built: Path, out: Path, formats: tuple[str, ...]) -> None:
             for name, digest in _written(out).items()
             if name not in new and (out / name).is_file()
         }
-        kept = {
-            name: digest
-            for name, digest in earlier.items()
-            if ("pdf" if name == PDF else "html") not in formats
-        }
+        kept = {name: digest for name, digest in earlier.items() if _edition(name) not in formats}
         manifest = {"version": VERSION, "files": kept | new}
         write_bytes(built / MANIFEST, json.dumps(manifest, indent=1).encode())
         changes: dict[Path, Path | None] = {out / name: built / name for name in (*new, MANIFEST)}
@@ -78,6 +86,5 @@ def publish(built: Path, out: Path, formats: tuple[str, ...]) -> None:
             if checksum(out / name) == earlier[name]:  # a file that the user changed is theirs
                 changes[out / name] = None
         replace_together(changes)
-    if kept:
-        edition = "PDF" if PDF in kept else "HTML"
-        warn(f"The {edition} in {out} is from an earlier run, and may not match.")
+    for edition in dict.fromkeys(map(_edition, kept)):
+        warn(f"The {edition.upper()} in {out} is from an earlier run, and may not match.")

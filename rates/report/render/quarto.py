@@ -11,6 +11,7 @@ from pathlib import Path
 import yaml
 
 from rates.errors import RatesError, RenderError, typed
+from rates.report.display import escape
 from rates.report.render.book import Book, Chapter
 from rates.report.render.computed import Computed
 from rates.report.render.execute import COLOUR
@@ -49,7 +50,14 @@ def page(chapter: Chapter) -> str:
     return chapter.path.removesuffix(".qmd") + ".html"
 
 
-def _put_in_place(book: Book, chapters: Mapping[Chapter, Computed]) -> None:
+def _literal(text: str) -> str:
+    """In a title, Quarto expands a shortcode even if it is escaped. A word joiner stops that."""
+    return escape(text.replace("{{", "{\u2060{"))
+
+
+def _put_in_place(
+    book: Book, chapters: Mapping[Chapter, Computed], formats: tuple[str, ...]
+) -> None:
     """The staged chapters become their results, so that Quarto has nothing to run."""
     for chapter, computed in chapters.items():
         text = f"---\nengine: markdown\n---\n\n{computed.markdown}"
@@ -57,16 +65,25 @@ def _put_in_place(book: Book, chapters: Mapping[Chapter, Computed]) -> None:
     config = yaml.safe_load((book.folder / "_quarto.yml").read_text("utf-8"))
     config["project"].pop("pre-render", None)
     config.pop("jupyter", None)
+    if "docx" in formats:
+        config["format"] = {"docx": {"toc": False}}
     (book.folder / "_quarto.yml").write_text(yaml.safe_dump(config), "utf-8")
+
+    path = book.folder / f"_quarto-{book.profile}.yml"
+    profile = yaml.safe_load(path.read_text("utf-8"))
+    profile["book"] |= {"title": _literal(book.title), "author": _literal(book.author)}
+    if "docx" in formats:
+        profile.pop("format", None)
+    path.write_text(yaml.safe_dump(profile), "utf-8")
 
 
 def render(
     book: Book, chapters: Mapping[Chapter, Computed], formats: tuple[str, ...], out: Path
 ) -> None:
-    _put_in_place(book, chapters)
+    _put_in_place(book, chapters, formats)
     command = [_require()[0], "render", "--profile", book.profile, "--output-dir", out.name]
     if len(formats) == 1:
-        command += ["--to", "typst" if formats == ("pdf",) else "html"]
+        command += ["--to", "typst" if formats == ("pdf",) else formats[0]]
     done = subprocess.run(
         command, cwd=book.folder, capture_output=True, encoding="utf-8", errors="replace"
     )

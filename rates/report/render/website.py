@@ -45,7 +45,7 @@ def write_site(book: Book, html: str, out: Path, with_pdf: bool) -> None:
         for _, name in _LOCAL.findall(body):
             (out / name).parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(book.folder / name, out / name)
-        above = escape(chapter.part if at else book.subtitle)
+        above = escape(chapter.part if at else f"{book.subtitle} · {book.author}")
         neighbours = [
             f'<a rel="{rel}" href="{pages[other]}">{form.format(headings[other])}</a>'
             for rel, other, form in (("prev", at - 1, "← {}"), ("next", at + 1, "{} →"))

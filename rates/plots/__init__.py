@@ -1,7 +1,6 @@
 """A picture of a table of estimates: over time, or in rank order for one date."""
 
 import math
-from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -10,22 +9,19 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from rates.errors import RatesError, option, plural, warn
+from rates.footnotes import Footnotes
 from rates.models.result import checked_table
-from rates.theme import GREY, LOWEST_RATE, PALETTE, WIDTH, date_axis, rate_axis, short, theme
+from rates.plots.canvas import MOST_NOTES, add_legend, new_figure
+from rates.plots.groups import by_groups
+from rates.theme import GREY, LOWEST_RATE, ORANGE, PALETTE, date_axis, rate_axis, short, theme
 from rates.validation import switch
 
 MOST_PANELS, MOST_ROWS = 24, 250
-_NEEDED = ("location", "date", "rate", "low", "high")
+_RATES = ("rate", "low", "high")
+_OF_GROUPS = ("cases", "naive", "resolved", *_RATES)
 _LOG_FROM = 20  # rates that differ by this factor get a log scale
 _ROW_INCHES, _PANEL_INCHES = 0.165, 1.9
 _RAW = "Raw rate, where above zero"
-
-
-class _Figure(Figure):
-    def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
-        """Jupyter shows a cell's result and also every open figure, so close it once shown."""
-        plt.close(self)
-        return {}
 
 
 def plot(table: pd.DataFrame, *, log: bool | None = None) -> Figure:
@@ -33,13 +29,14 @@ def plot(table: pd.DataFrame, *, log: bool | None = None) -> Figure:
 
     With several dates, each place gets a panel of its rate over time. With one date, the places
     are drawn in rank order. If there are more than 24 panels or 250 rows, those with most cases
-    are drawn, with a warning.
+    are drawn, with a warning. A table by groups keeps its order. Each ``reason`` is a note below.
 
     Parameters
     ----------
     table : DataFrame
-        A result of `estimate`. To compare methods, join their results with `pandas.concat` and
-        tell them apart in a column ``method``. A column ``raw_rate`` is drawn as grey marks.
+        A result of `estimate` or `tabulate`. To compare methods, join their estimates with
+        `pandas.concat` and tell them apart in a column ``method``. A column ``raw_rate`` is drawn
+        as grey marks.
     log : bool, optional
         Whether the rates have a log scale. By default they do if none is zero and they differ by
         a factor of 20 or more.
@@ -60,11 +57,16 @@ def plot(table: pd.DataFrame, *, log: bool | None = None) -> Figure:
     >>> figure.axes[0].get_title("left")
     '21 June 2022'
     """
-    table = _checked(table)
-    over_time = table.date.nunique() > 1
-    if not over_time:
-        table = table.dropna(subset="rate")
-    table, remark = _largest(table, MOST_PANELS if over_time else MOST_ROWS)
+    is_by_groups = isinstance(table, pd.DataFrame) and "deaths_to_come" in table
+    table = checked_table(table, *_OF_GROUPS) if is_by_groups else _checked(table)
+    table["reason"] = table.get("reason", np.nan)
+    if table.rate.isna().all():
+        raise RatesError("No rate is defined, so there is nothing to plot. See the column reason.")
+    draw, remark = by_groups, ""
+    if not is_by_groups and table.date.nunique() > 1:
+        draw, (table, remark) = _over_time, _largest(table, MOST_PANELS)
+    elif not is_by_groups:
+        draw, (table, remark) = _ranking, _largest(table.dropna(subset="rate"), MOST_ROWS)
     if log is None:
         log = bool(table.rate.min() > 0 and table.rate.max() >= _LOG_FROM * table.rate.min())
     log = switch("log", log)
@@ -72,23 +74,16 @@ def plot(table: pd.DataFrame, *, log: bool | None = None) -> Figure:
     # would undo its settings, and the user's later figures would not show.
     plt.draw_if_interactive()
     with plt.style.context(theme()):
-        figure = _over_time(table, log) if over_time else _ranking(table, log)
+        figure = draw(table, log, notes := Footnotes(MOST_NOTES))
         if remark:
             figure.suptitle(remark, fontsize=8)
-        keys = {
-            label: handle
-            for axes in figure.axes
-            for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
-        }
-        figure.legend(keys.values(), keys, loc="outside lower center", ncols=3)
+        add_legend(figure, notes)
     return figure
 
 
 def _checked(table: pd.DataFrame) -> pd.DataFrame:
     """The table with its dates as dates, and with each row's name in the legend as ``method``."""
-    table = checked_table(table, *_NEEDED)
-    if table.rate.isna().all():
-        raise RatesError("No rate is defined, so there is nothing to plot. See the column reason.")
+    table = checked_table(table, "location", "date", *_RATES)
     table["location"] = table.location.astype(str)
     if "method" not in table:
         table["method"] = f"{table.attrs.get('method', 'Estimate')}, with its 95% interval"
@@ -116,15 +111,11 @@ def _colours(table: pd.DataFrame) -> dict[str, str]:
     return {name: PALETTE[at % len(PALETTE)] for at, name in enumerate(table.method.unique())}
 
 
-def _new_figure(height: float) -> Figure:
-    return plt.figure(figsize=(WIDTH, height), layout="constrained", FigureClass=_Figure)
-
-
-def _ranking(table: pd.DataFrame, log: bool) -> Figure:
+def _ranking(table: pd.DataFrame, log: bool, notes: Footnotes) -> Figure:
     colours = _colours(table)
     places = table.drop_duplicates("location").sort_values("rate", kind="stable")
     row_of = pd.Series(range(len(places)), index=places.location)
-    figure = _new_figure(1.1 + _ROW_INCHES * max(len(places) * len(colours), 3))
+    figure = new_figure(1.1 + _ROW_INCHES * max(len(places) * len(colours), 3))
     axes = figure.subplots()
     for at, (method, colour) in enumerate(colours.items()):
         own = table[table.method == method]
@@ -142,7 +133,10 @@ def _ranking(table: pd.DataFrame, log: bool) -> Figure:
     names = places.location.map(short)
     if "stopped" in places:
         names = names.mask(places.stopped.eq(True), names + " (stopped)")
-    axes.set_yticks(range(len(places)), names, parse_math=False)
+    reasons = table.groupby("location").reason.agg(list)
+    from_the_top = zip(names[::-1], reasons[places.location][::-1], strict=True)
+    labels = [notes.marked(name, *own) for name, own in from_the_top]
+    axes.set_yticks(range(len(places)), labels[::-1], parse_math=False)
     axes.set_ylim(-0.8, len(places) - 0.2)
     date = table.date.iloc[0]
     axes.set_title("In all" if pd.isna(date) else f"{date.day} {date:%B %Y}")
@@ -150,15 +144,16 @@ def _ranking(table: pd.DataFrame, log: bool) -> Figure:
     return figure
 
 
-def _over_time(table: pd.DataFrame, log: bool) -> Figure:
+def _over_time(table: pd.DataFrame, log: bool, notes: Footnotes) -> Figure:
     places, colours = table.location.nunique(), _colours(table)
     columns = 1 if places <= 2 else 2 if places <= 6 else 3
     rows = math.ceil(places / columns)
-    figure = _new_figure(max(3.2, 0.5 + rows * _PANEL_INCHES))
+    figure = new_figure(max(3.2, 0.5 + rows * _PANEL_INCHES))
     for at, (place, own) in enumerate(table.groupby("location", sort=False)):
         axes = figure.add_subplot(rows, columns, at + 1)
-        _panel(axes, own.sort_values("date"), colours)
-        axes.set_title(short(str(place)))
+        own = own.sort_values("date")
+        _panel(axes, own, colours)
+        axes.set_title(notes.marked(short(str(place)), *own.reason.drop_duplicates(keep="last")))
         date_axis(axes, most=9 if columns == 1 else 5)
         rate_axis(axes, "Deaths per case" if at % columns == 0 else "", log=log)
     return figure
@@ -169,6 +164,9 @@ def _panel(axes: Axes, table: pd.DataFrame, colours: dict[str, str]) -> None:
     if "raw_rate" in table:
         raw = table[table.raw_rate > 0]
         axes.scatter(raw.date, raw.raw_rate, s=5, color=GREY, alpha=0.6, linewidth=0, label=_RAW)
+    if len(noted := table.date[table.reason.notna()]):
+        at_foot = axes.get_xaxis_transform()
+        axes.vlines(noted, 0, 0.03, ORANGE, transform=at_foot, label="Dates with a note")
     for method, own in table.groupby("method", sort=False):
         colour = colours[str(method)]
         axes.plot(own.date, own.rate, color=colour, label=method)
