@@ -41,6 +41,7 @@ def folder(tmp_path, monkeypatch, shared_fits):
     monkeypatch.setattr("rates.report.render.build.run_chapters", lambda *_: {})
     monkeypatch.setattr("rates.report.render.build.write_notebooks", lambda *_: None)
     monkeypatch.setattr("rates.report.render.builtin.render", lambda *given: given[-1].mkdir())
+    monkeypatch.setattr("rates.report.render.word.restyle", lambda *_: None)
     monkeypatch.setattr("rates.report.render.build.check_whole", lambda *_: None)
 
 
@@ -54,9 +55,13 @@ def test_a_command_succeeds(folder, real, capsys, command):
     if "ebola.csv" in command:
         real("ebola-guinea")
         shutil.copy(rates.download("ebola-guinea")[0], "ebola.csv")
+    if "--reading guinea.yml" in command:
+        saving = next(each for each in COMMANDS if "--save-reading guinea.yml" in each)
+        assert main(shlex.split(saving)[1:]) == 0
+        capsys.readouterr()
     assert main(shlex.split(command, comments=True)[1:]) == 0
     if shown := re.search(rf"{re.escape(command)}\n```\n\n```text\n(.*?)```", TEXT, re.S):
-        assert capsys.readouterr().out == shown[1]
+        assert capsys.readouterr().out.split("\n\n")[0] + "\n" == shown[1]  # without its caption
 
 
 def test_the_python_examples_give_what_they_show(folder):
