@@ -27,8 +27,12 @@ locations:
 data:
 
 # Only with `data`: the delay from case to death, as auto or such as gamma:14,8 (mean and
-# standard deviation in days). Blank: realtime learns it, and delay-adjusted takes gamma:14,8.
+# standard deviation in days). Blank: it is learned.
 delay:
+
+# Only with `data`: what to suppose of patients who were lost to follow-up, as alive or drop.
+# Blank: where many were lost, the rates are ranges that allow for both.
+unknown:
 
 # Only with `data`: any option of the reader, as in docs/input-files.md. For example:
 # reading: reading.yml

@@ -36,6 +36,19 @@ def real():
 
 
 @pytest.fixture(scope="session")
+def ebola(real):
+    """Reads a country's confirmed cases from the published line list."""
+    real("ebola-guinea")
+
+    @cache
+    def read(country, **options):
+        where = [f"Country={country}", "EpiCaseDef=confirmed"]
+        return rates.read(rates.download("ebola-guinea")[0], where=where, **options)
+
+    return read
+
+
+@pytest.fixture(scope="session")
 def shared():
     """Finds a reference or sample file, beside the folder of the sources."""
 

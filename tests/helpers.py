@@ -60,6 +60,35 @@ def outbreak(cases, rate, seed, to_death=None, to_recovery=None):
     return counts_of(cases, deaths, recoveries, 1e4 + 50 * cases.sum(axis=1))
 
 
+def line_list(
+    size, rate, seed, days=60, growth=0.0, lost=0.0, to_death=None, to_recovery=None, final=False
+):
+    """Patients drawn one by one, as known on the last day of onsets, or else in the end.
+
+    ``rate`` may be a function of the age. The column ``truth`` says who dies in the end.
+    """
+    rng, start = np.random.default_rng(seed), pd.Timestamp("2021-01-04")
+    chance = np.exp(growth * np.arange(days))
+    onset, age = rng.choice(days, size, p=chance / chance.sum()), rng.integers(0, 90, size)
+    dies = rng.random(size) < (rate(age) if callable(rate) else rate)
+    delays = [
+        each.rvs(size, random_state=rng)
+        for each in (to_death or stats.gamma(3, scale=3), to_recovery or stats.gamma(8, scale=2))
+    ]
+    end = onset + np.round(np.where(dies, *delays)).astype(int)
+    is_known = ((end < days) | final) & (rng.random(size) >= lost)
+    return pd.DataFrame(
+        {
+            "onset_date": start + pd.to_timedelta(onset, "D"),
+            "age": age,
+            "sex": rng.choice(["F", "M"], size),
+            "outcome": pd.Series(np.where(dies, "died", "recovered")).where(is_known),
+            "outcome_date": pd.Series(start + pd.to_timedelta(end, "D")).where(is_known),
+            "truth": dies.astype(int),
+        }
+    )
+
+
 def districts(days=90):
     """Five places of very different size, with a rate of 3%."""
     return outbreak([wave(days, peak, width=25) for peak in (2, 10, 60, 200, 900)], 0.03, 1)

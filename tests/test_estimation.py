@@ -5,16 +5,23 @@ import pytest
 
 import rates
 from rates.models import METHODS
-from tests.helpers import counts_of, districts
+from tests.helpers import counts_of, districts, line_list
 
 COUNTS = districts()
+OF_PATIENTS = ("kaplan-meier", "cure")
+PATIENTS = line_list(400, 0.3, 1, days=80, final=True).assign(place="Place 4")
+
+
+def counts_for(method):
+    return rates.read(PATIENTS) if method in OF_PATIENTS else COUNTS
 
 
 @pytest.mark.parametrize("method", METHODS)
 def test_an_estimate_uses_no_later_data_and_has_the_one_shape(method):
     date, place = "2021-03-01", "Place 4"
-    series = rates.estimate(COUNTS, method, start="2021-02-27", end="2021-03-05", locations=place)
-    alone = rates.estimate(COUNTS.between(end=date), method, locations=place)
+    counts = counts_for(method)
+    series = rates.estimate(counts, method, start="2021-02-27", end="2021-03-05", locations=place)
+    alone = rates.estimate(counts.between(end=date), method, locations=place)
     assert list(alone)[:7] == ["location", "date", "cases", "deaths", "rate", "low", "high"]
     assert alone.low[0] < alone.rate[0] < alone.high[0]
     pd.testing.assert_frame_equal(
@@ -28,6 +35,8 @@ def test_dates_that_cannot_be_fitted_do_not_stop_a_series(method):
     counts = counts.changed(
         **{role: values * (counts.dates > "2021-01-06") for role, values in counts.series.items()}
     )
+    if method in OF_PATIENTS:
+        counts = counts_for(method).between(end="2021-01-30")
     table = rates.estimate(counts, method, start="2021-01-04")
     assert table.rate[:3].isna().all() and table.rate.notna().iloc[-1]
     assert table.reason[table.rate.isna()].notna().all()

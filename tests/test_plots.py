@@ -8,7 +8,7 @@ from nbformat.v4 import new_code_cell, new_notebook
 
 import rates
 from rates.cli import main
-from tests.helpers import counts_of, districts, run_notebook
+from tests.helpers import counts_of, districts, line_list, run_notebook
 
 
 @pytest.fixture(autouse=True)
@@ -118,3 +118,19 @@ def test_in_jupyter_a_first_plot_does_not_hide_later_figures(tmp_path):
     nbformat.write(new_notebook(cells=list(map(new_code_cell, cells))), tmp_path / "two.ipynb")
     shown = run_notebook(tmp_path / "two.ipynb", tmp_path)
     assert sum("image/png" in each for each in shown) == 2
+
+
+def test_a_table_by_groups_keeps_its_order_and_shows_its_reasons():
+    patients = line_list(600, 0.4, 1, days=150, lost=0.4)
+    table = rates.tabulate(patients, "age:5,45", reference="<5")
+    figure = rates.plot(table)
+    labels = [label.get_text() for label in figure.axes[0].get_yticklabels()]
+    assert [label.split(" (")[0] for label in labels] == ["<5", "5 to 44", "45+", "All"]
+    assert figure.axes[0].lines[0].get_xdata().tolist() == table.rate.tolist()
+    assert len(figure.axes) == 2 and "have no recorded outcome" in figure.texts[0].get_text()
+
+
+@pytest.mark.parametrize("dates", [{}, {"start": "2021-05-01"}])
+def test_an_estimates_reason_is_a_note(dates):
+    figure = rates.plot(rates.estimate(line_list(600, 0.4, 1, days=150, lost=0.4), **dates))
+    assert "takes the lost for survivors" in figure.texts[0].get_text()

@@ -36,6 +36,6 @@ def test_every_public_name_is_loaded_on_first_use():
 
 def test_the_declared_keywords_are_the_real_options():
     of_methods = {name for method in METHODS for name in method_options(method)}
-    assert set(EstimateKeywords.__annotations__) == of_methods | set(READ_OPTIONS)
+    assert set(EstimateKeywords.__annotations__) == of_methods | {"unknown"} | set(READ_OPTIONS)
     settings = {each.name for each in fields(Settings)} - {"data", "reading"}
-    assert set(ReportKeywords.__annotations__) == settings | set(READ_OPTIONS)
+    assert set(ReportKeywords.__annotations__) == settings | {"title", "author"} | set(READ_OPTIONS)

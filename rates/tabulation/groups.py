@@ -124,7 +124,8 @@ def grouping(records: Records, wanted: Request) -> Grouping:
         held = bands.spans(cells, reading, is_age, units)
         position, labels = bands.banded(cells.title, held, _rising(cuts, wanted), is_age)
     else:
-        position, labels = bands.cut_at_dates(records.days(wanted), _rising(_days(wanted), wanted))
+        days = _rising(_days(wanted), wanted)
+        position, labels = bands.cut_at_dates(records.days(wanted), days)
     return Grouping(wanted.name, np.where(position < 0, len(labels), position), [*labels, UNKNOWN])
 
 

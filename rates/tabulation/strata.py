@@ -101,26 +101,32 @@ class Strata:
 
     def _remainder(self, tallies: list[Tally]) -> Iterator[Tally]:
         """What the file's totals hold beyond these tallies. Its group is not known."""
-        counts, width = self.counts, len(self.counts.dates) + 1
-        for role, grid in counts.series.items():
-            rest = np.column_stack([grid, counts.undated.get(role, np.zeros(len(grid)))])
-            for each in (each for each in tallies if each.role == role):
-                cell = each.place * width + each.period % width
-                rest = rest - summed_by_cell(cell, each.amount, rest.shape, is_complete=True)
-            left, total = np.nansum(rest), counts.totals[role].sum()
-            if tallies and left < -MOST_SURPLUS * total:
-                raise RatesError(
-                    f"These groups add up to {total - left:,.0f} {role}, and the file has "
-                    f"{total:,.0f}. They overlap, or a running total moves between them."
-                )
-            if tallies and left < 0:
-                warn(f"The groups add up to {-left:,.0f} {role} more than the file's own totals.")
-            if left > 0 or not tallies:
-                place, period = np.nonzero(np.nan_to_num(rest) if tallies else ~np.isnan(rest))
-                amount, blanks = rest[place, period], [None] * len(self._own)
-                is_dated = period < width - 1
-                tally = Tally(role, place, np.where(is_dated, period, -1), amount, [*blanks])
-                yield _kept(tally, is_dated | (amount != 0))
+        rests = {role: self._rest(role, tallies) for role in self.counts.series}
+        rests = {role: rest for role, rest in rests.items() if not tallies or np.nansum(rest) >= 0}
+        has_more = np.array([np.nansum(rest, axis=1) for rest in rests.values()], bool).any(axis=0)
+        for role, rest in rests.items():
+            rest[rest[:, UNDATED_COLUMN] == 0, UNDATED_COLUMN] = np.nan
+            place, period = np.nonzero(~np.isnan(rest) & (has_more[:, None] | (not tallies)))
+            amount = rest[place, period]
+            period[period == len(self.counts.dates)] = UNDATED_COLUMN
+            yield Tally(role, place, period, amount, [None] * len(self._own))
+
+    def _rest(self, role: str, tallies: list[Tally]) -> Floats:
+        """By place and period, with the undated in a last column."""
+        grid = self.counts.series[role]
+        rest = np.column_stack([grid, self.counts.undated.get(role, np.zeros(len(grid)))])
+        for each in (each for each in tallies if each.role == role):
+            cell = each.place * rest.shape[1] + each.period % rest.shape[1]
+            rest = rest - summed_by_cell(cell, each.amount, rest.shape, is_complete=True)
+        surplus, total = -np.nansum(rest), self.counts.totals[role].sum()
+        if tallies and surplus > MOST_SURPLUS * total:
+            raise RatesError(
+                f"These groups add up to {total + surplus:,.0f} {role}, and the file has "
+                f"{total:,.0f}. They overlap, or a running total moves between them."
+            )
+        if tallies and surplus > 0:
+            warn(f"The groups add up to {surplus:,.0f} {role} more than the file's own totals.")
+        return rest
 
     def _wanted(self, tally: Tally) -> Tally:
         is_whole = self.last == len(self.counts.dates) - 1

@@ -4,12 +4,14 @@ import json
 import subprocess
 import sys
 
+import openpyxl
 import pandas as pd
 import pytest
 
 import rates
-from rates.cli import main
+from rates.cli import captions, main
 from rates.cli.output import FORMATS
+from rates.models import METHODS
 from tests.helpers import FIELD, districts
 
 TEXT = 'date,location,new_cases,new_deaths\n2021-01-01,=SUM(A1),3,1\n2021-01-01,"B, b",0,0\n'
@@ -136,3 +138,39 @@ def test_refusals_under_load_all_exit_with_2(saved):
     line = [sys.executable, "-m", "rates", "summary", path]
     runs = [subprocess.Popen(line, stderr=subprocess.DEVNULL) for _ in range(8)]
     assert [run.wait() for run in runs] == [2] * len(runs)
+
+
+def test_the_terminal_names_the_method_and_what_the_counts_are(capsys):
+    for method in METHODS:
+        table = pd.DataFrame()
+        table.attrs = {"method": method, "unit": "day"}
+        assert captions.of_estimates(table).startswith(f"Method {method}: ")
+    assert main(["estimate", str(FIELD / "one_dated_death.csv")]) == 0
+    shown = " ".join(capsys.readouterr().out.split())
+    assert "Method realtime" in shown and "of the one day shown, and not totals" in shown
+
+
+def test_a_workbook_keeps_names_as_text_and_numbers_as_numbers(saved, tmp_path):
+    path, target = saved(TEXT + "2021-01-01,007,8,2\n2021-01-01,1-4,5,0\n"), tmp_path / "out.xlsx"
+    assert main(["estimate", str(path), "--method", "naive", "--output", str(target)]) == 0
+    _, *rows = openpyxl.load_workbook(target).active.iter_rows()
+    assert {(row[0].value, row[0].data_type) for row in rows} == {
+        (name, "s") for name in ("=SUM(A1)", "B, b", "007", "1-4")
+    }
+    assert [cell.value for cell in rows[0][1:5]] == [pd.Timestamp("2021-01-01"), 8, 2, 0.25]
+
+
+@pytest.mark.parametrize(
+    "words", ["data", "summary example", f"table {FIELD / 'strata.csv'} --by sex --plot p.svg"]
+)
+def test_every_command_writes_a_workbook(tmp_path, monkeypatch, words):
+    monkeypatch.chdir(tmp_path)
+    assert main([*words.split(), "--output", "out.xlsx"]) == 0
+    assert len(pd.read_excel("out.xlsx", engine="calamine")) > 1
+
+
+@pytest.mark.parametrize("flags", ["--output out.xls", "--output out.xlsx --format csv"])
+def test_text_is_never_written_under_a_workbooks_name(tmp_path, monkeypatch, flags):
+    monkeypatch.chdir(tmp_path)
+    assert main(["estimate", "example", *flags.split()]) == 2
+    assert not list(tmp_path.iterdir())

@@ -13,6 +13,7 @@ from playwright.sync_api import expect, sync_playwright
 import rates
 from rates.cli import main
 from rates.cli.output import percent
+from rates.report import rate_and_interval
 from tests.helpers import FIELD, absent, districts, html_text, pdf_text, prose, run_notebook
 
 NAMES = (
@@ -72,13 +73,13 @@ def estimated(report, capsys, *flags):
     return pd.read_csv(io.StringIO(capsys.readouterr().out))
 
 
-def test_it_leads_with_the_real_time_rate(report, capsys):
-    row = estimated(report, capsys, "--location", NAMES[4]).iloc[0]
-    home = html_text(report / "index.html")
-    assert f"in {NAMES[4]} is {percent(row.rate)} (95% interval {percent(row.low)}" in home
-    assert (
-        "mine.csv" in home and "The counts suggest a mean of" in home and "Five papers" not in home
-    )
+def test_it_leads_with_the_whole_outbreak(report, capsys):
+    now = estimated(report, capsys, "--combine").iloc[0]
+    whole = rates.tabulate(report.parent / "mine.csv").iloc[0]
+    home = prose(report / "index.html")
+    wanted = [f"whole outbreak is {rate_and_interval(whole)}", f"rate is {rate_and_interval(now)}"]
+    assert home.index(wanted[0]) < home.index(wanted[1]) < home.index(NAMES[4])
+    assert "mine.csv" in home and "as the counts suggest" in home and "Five papers" not in home
 
 
 def test_names_stay_text(report):
@@ -127,6 +128,13 @@ def test_the_explorer_shows_and_downloads_what_estimate_gives(report, page, caps
     np.testing.assert_allclose(found[numbers], expected[numbers], rtol=1e-6)
 
 
+def test_the_explorer_shows_each_reason(report, page, capsys):
+    expected = estimated(report, capsys, "--date", "2021-01-12").reason.fillna("")
+    page.locator("#explorer-date").fill("2021-01-12")
+    shown = page.locator("#explorer-table td:nth-child(7)").all_inner_texts()
+    assert any(shown) and set(shown) - {"It has had no case yet."} <= set(expected)
+
+
 def test_the_explorer_works_by_keyboard_and_its_link_restores_the_view(report, page, capsys):
     page.get_by_role("button", name=f"Remove {NAMES[4]}").focus()
     for key in ("Enter", "Home", "ArrowDown", "Tab", "Enter"):
@@ -151,7 +159,7 @@ def test_the_explorer_works_by_keyboard_and_its_link_restores_the_view(report, p
 @pytest.mark.parametrize(
     ("cases", "deaths", "says"),
     [
-        ([9], [1], "naive fatality rate is 11.1%"),
+        ([9], [1], "whole outbreak is 11.1%"),
         ([0] * 20, [0] * 20, "is undefined"),
         ([4, 9, 2], [0, 0, 0], "mostly prior"),
     ],
@@ -176,7 +184,7 @@ def test_one_place_with_next_to_nothing_still_gets_a_report(
 
 @pytest.mark.parametrize(
     ("name", "says"),
-    [("monthly", "naive fatality rate is 1.00%"), ("linelist_flags", "no delay was applied")],
+    [("monthly", "whole outbreak is 1.00%"), ("linelist_flags", "no delay was applied")],
 )
 def test_months_and_line_lists_get_a_report(shared_kernel, tmp_path, name, says):
     (home,) = rates.render_report(
@@ -185,8 +193,11 @@ def test_months_and_line_lists_get_a_report(shared_kernel, tmp_path, name, says)
     assert says in prose(home)
 
 
-def test_counts_and_numpys_integers_get_a_report_that_speaks_of_flags(shared_kernel, tmp_path):
+def test_counts_and_numpys_integers_get_a_report(shared_kernel, tmp_path):
     counts = districts().changed(population=None)
     rates.render_report(data=counts, lag=np.int64(7), out=tmp_path, to="html", engine="builtin")
     text = prose(tmp_path / "estimators.html")
-    assert "a lag of 7 days" in text and "--method realtime" in text
+    assert (
+        "a lag of 7 days" in text
+        and "two-stage" not in text.partition("These data suit")[2].split(".")[0]
+    )

@@ -1,0 +1,90 @@
+"""The first pages of a report on a line list, in each edition."""
+
+import re
+import zipfile
+
+import docx
+import numpy as np
+import pandas as pd
+import pytest
+from pypdf import PdfReader
+
+import rates
+from rates.report import percent, rate_and_interval
+from rates.report.render import quarto
+from tests.helpers import contents, line_list, pdf_text, prose
+
+TITLE, AUTHOR = 'Fever #2 in "the *North*" {{< env HOME >}}', "Ministry @ <Field> team"
+
+
+@pytest.fixture(scope="module")
+def patients(tmp_path_factory):
+    """Many are lost, one place has no case until the end, and a name has slipped into a date."""
+    listed = line_list(400, 0.5, 1, days=120, lost=0.5).drop(columns="truth")
+    listed.insert(0, "case_id", [f"SECRET-{n}" for n in range(400)])
+    is_late = listed.onset_date > "2021-04-28"
+    listed["district"] = np.where(is_late, "Latecomer", np.where(listed.index % 3, "Hill", "Lake"))
+    listed["outcome_date"] = listed.outcome_date.dt.strftime("%Y-%m-%d")
+    listed.loc[7, "outcome_date"] = "SECRET name"
+    listed.to_csv(path := tmp_path_factory.mktemp("list") / "patients.csv", index=False)
+    return path
+
+
+@pytest.fixture(scope="module")
+def report(patients):
+    out = patients.parent / "out"
+    heading = {"title": TITLE, "author": AUTHOR}
+    rates.render_report(data=patients, date="2021-04-25", out=out, engine="builtin", **heading)
+    return out
+
+
+def test_the_first_page_has_the_whole_outbreak_as_a_range(patients, report):
+    first = " ".join(PdfReader(report / "report.pdf").pages[0].extract_text().split())
+    whole = rates.tabulate(patients, date="2021-04-25").iloc[0]
+    now = rates.estimate(patients, date="2021-04-25", combine=True).iloc[0]
+    wanted = [
+        AUTHOR, "Fever #2", "to 25 April 2021",
+        f"{whole.cases:.0f} cases and {whole.deaths:.0f} deaths",
+        f"whole outbreak is between {percent(whole.low)} and {percent(whole.high)}",
+        f"current rate is between {percent(now.low)} and {percent(now.high)}",
+        "The last week", "epidemic curve", "Age 15 to 44", "Sex F", "Hill", "Cautions",
+    ]  # fmt: skip
+    positions = [first.index(each) for each in wanted[2:]]
+    assert positions == sorted(positions) and all(each in first for each in wanted)
+    assert rate_and_interval(now) in prose(report / "over-time.html")
+
+
+def test_no_place_is_ranked_before_its_first_case_and_no_unsuited_method_is_shown(report):
+    assert "Latecomer" not in pdf_text(report / "report.pdf")
+    shown = pd.read_csv(report / "generated/estimators.csv").method
+    assert "kaplan-meier" in set(shown) and not shown.isin(["two-stage", "slope", "crude"]).any()
+
+
+def test_no_output_holds_an_identifier(report):
+    assert [path for path, held in contents(report).items() if b"SECRET" in held] == []
+    assert "SECRET" not in pdf_text(report / "report.pdf")
+
+
+@pytest.mark.parametrize("engine", ["builtin", "quarto"])
+def test_the_word_file_is_editable_and_is_not_replaced_once_edited(
+    shared_kernel, patients, tmp_path, engine
+):
+    if engine == "quarto" and not quarto.find():
+        pytest.skip("Needs Quarto.")
+    options = {"data": patients, "out": tmp_path, "to": "docx", "engine": engine, "unknown": "drop"}
+    (path,) = rates.render_report(title=TITLE, author=AUTHOR, **options)
+    words = re.sub("<[^>]+>", "", zipfile.ZipFile(path).read("word/document.xml").decode())
+    whole = rates.tabulate(patients, unknown="drop").iloc[0]
+    assert rate_and_interval(whole) in words and "Age 15 to 44" in words and "SECRET" not in words
+    document = docx.Document(path)
+    heading = [each.text.replace("\u2060", "") for each in document.paragraphs[:3]]
+    assert (heading[0], heading[2]) == (TITLE, AUTHOR) and len(document.inline_shapes) > 3
+    document.add_paragraph("My own words.")
+    document.save(path)
+    with pytest.raises(rates.RatesError, match="has been edited"):
+        rates.render_report(**options)
+
+
+def test_a_word_file_is_only_for_your_own_data():
+    with pytest.raises(rates.RatesError, match="on your own data"):
+        rates.render_report(to="docx")
