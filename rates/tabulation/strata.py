@@ -103,7 +103,7 @@ class Strata:
         """What the file's totals hold beyond these tallies. Its group is not known."""
         rests = {role: self._rest(role, tallies) for role in self.counts.series}
         rests = {role: rest for role, rest in rests.items() if not tallies or np.nansum(rest) >= 0}
-        has_more = np.array([np.nansum(rest, axis=1) for rest in rests.values()], bool).any(axis=0)
+        has_more = np.sum([np.nansum(rest, axis=1) != 0 for rest in rests.values()], axis=0) > 0
         for role, rest in rests.items():
             rest[rest[:, UNDATED_COLUMN] == 0, UNDATED_COLUMN] = np.nan
             place, period = np.nonzero(~np.isnan(rest) & (has_more[:, None] | (not tallies)))
