@@ -74,7 +74,7 @@ def some(items: Iterable[object], most: int = 5) -> str:
 
 
 def plural(number: float, noun: str) -> str:
-    return f"{number:,.0f} {noun}{'' if number == 1 else 's'}"
+    return f"{number:,.0f} {noun}{'' if round(number) == 1 else 's'}"
 
 
 def flag(keyword: str) -> str:

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import scipy  # its submodules load on first use
 
 from rates.arrays import NO_DAY, Bools, Floats, Ints, ratio
 from rates.data.outcome import Outcome
@@ -16,6 +17,7 @@ USUAL_RECOVERY_DAYS = 21  # if no recovery has a date
 LATEST_OVERDUE_DAYS = 56  # the cases of so many days show how many are being lost now
 PRIOR_PATIENTS = 5  # a place's share that is lost starts as this many with the share of all
 MANY_LOST = 0.1  # a share of the patients
+NEW_DAYS, UNLIKELY = 7, 0.05
 _COLUMNS = ("row", "place", "day", "reported", "outcome", "end_day", "delay", "weight")
 
 
@@ -43,6 +45,8 @@ class FollowUp:
         The days that one date stands for: 1, or more if the list has only weeks or months.
     records_recoveries : bool
         If not, the list has only deaths, and everyone else is taken to be alive.
+    says_only_alive : bool
+        Whether its word for a recovery is "alive" or "not dead", which fits the still ill too.
     """
 
     row: Ints
@@ -56,6 +60,7 @@ class FollowUp:
     today: int
     grain: int
     records_recoveries: bool
+    says_only_alive: bool = False
 
     def keep(self, who: Bools | Ints, **changes: Any) -> "FollowUp":
         return replace(self, **{name: getattr(self, name)[who] for name in _COLUMNS} | changes)
@@ -91,6 +96,18 @@ class FollowUp:
     def has_many_lost(self) -> bool:
         return bool(self.weight @ self.is_lost >= max(MANY_LOST * self.weight.sum(), 0.5))
 
+    @property
+    def alive_may_be_ill(self) -> bool:
+        """Whether the newest patients, called alive, have died less often than chance allows."""
+        is_undated = (self.outcome == Outcome.RECOVERED) & (self.end_day == NO_DAY)
+        is_new = self.elapsed < NEW_DAYS
+        if not self.says_only_alive or not (is_undated & is_new).any() or is_new.all():
+            return False
+        died = self.state == Outcome.DIED
+        share = self.weight[is_new].sum() / self.weight.sum()
+        deaths, new_deaths = (int(self.weight[who].sum()) for who in (died, died & is_new))
+        return bool(scipy.special.bdtr(new_deaths, deaths, share) < UNLIKELY)
+
     def since_report(self) -> "FollowUp":
         """The same patients, dated by their reports.
 
@@ -101,11 +118,15 @@ class FollowUp:
         return replace(self, day=day, delay=(self.delay - (day - self.day)).clip(0))
 
     def supposing(self, unknown: str) -> "FollowUp":
-        """With the lost left out, or else as recovered."""
+        """With the lost left out, or as recovered, or with the undated "alive" as still ill."""
+        if unknown == "ill":
+            alive = self.supposing("alive")
+            is_undated = (self.outcome == Outcome.RECOVERED) & (self.end_day == NO_DAY)
+            return replace(alive, outcome=np.where(is_undated, Outcome.NONE, alive.outcome))
         if unknown == "drop":
             return self.keep(~self.is_lost)
-        alive = Outcome.RECOVERED if self.records_recoveries else Outcome.NONE
-        return replace(self, outcome=np.where(self.is_lost, alive, self.outcome))
+        lived = Outcome.RECOVERED if self.records_recoveries else Outcome.NONE
+        return replace(self, outcome=np.where(self.is_lost, lived, self.outcome))
 
     @cached_property
     def overdue_days(self) -> int:
@@ -115,7 +136,7 @@ class FollowUp:
             if len(delays := self.delay[(self.outcome == outcome) & ~np.isnan(self.delay)]):
                 medians[outcome] = self._median(delays.astype(int))
         longest = max(OVERDUE_MULTIPLES[each] * medians[each] for each in medians)
-        return int(max(longest, LEAST_OVERDUE_DAYS))
+        return int(max(longest, LEAST_OVERDUE_DAYS)) + self.grain - 1  # a period's last cases
 
     def _median(self, delays: Ints) -> float:
         """Few patients have had the time to show a long delay, so each such counts for more."""

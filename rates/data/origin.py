@@ -9,12 +9,15 @@ import numpy as np
 from rates.arrays import NO_DAY
 from rates.data.counts import Counts, Note
 from rates.data.follow_up import FollowUp, with_losses
+from rates.data.guess.outcomes import is_no, only_says_alive
 from rates.data.layouts import as_of, line_list
 from rates.data.layouts.apply import Result
 from rates.data.layouts.part import Part
 from rates.data.layouts.sheet import Sheet
 from rates.data.outcome import Outcome
-from rates.errors import option, plural
+from rates.errors import option, plural, typed
+
+LONE_DAYS, MANY_DATES = 28, 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +44,9 @@ def with_origin(counts: Counts, result: Result) -> Counts:
     if not parts[0].has_patients or len(parts) > 1:  # separate files link no death to its case
         return counts
     listed = _followed(parts[0], counts)
-    return counts.changed(*_without_outcomes(listed), patients=with_losses(listed))
+    return counts.changed(
+        *_without_outcomes(listed), *_lone_end(listed), patients=with_losses(listed)
+    )
 
 
 def _followed(part: Part, counts: Counts) -> FollowUp:
@@ -53,6 +58,7 @@ def _followed(part: Part, counts: Counts) -> FollowUp:
     rows = np.array([position.get(name.casefold(), -1) for name in patients.places.names], np.int32)
     is_dated_by_end = (patients.main_day == NO_DAY) & (patients.day == patients.end_day)
     has_delay = (patients.end_day != NO_DAY) & ~is_dated_by_end
+    words = [entry.rpartition("=")[2] for entry in reading["recovered"]] or [""]
     everyone = FollowUp(
         row=np.arange(len(patients.day), dtype=np.int32),
         place=rows[patients.places.index],
@@ -65,8 +71,28 @@ def _followed(part: Part, counts: Counts) -> FollowUp:
         today=counts.last_day(-1),
         grain=counts.step,
         records_recoveries=counts.recoveries is not None,
+        says_only_alive=all(only_says_alive(each) or is_no(each) for each in words),
     )
     return everyone if (rows >= 0).all() else everyone.keep(everyone.place >= 0)
+
+
+def _lone_end(patients: FollowUp) -> list[Note]:
+    """One mistyped date would move the list's last day, and make all who are still ill overdue."""
+    if patients.grain > 1 or not (patients.outcome == Outcome.NONE).any():
+        return []
+    days = np.concatenate([patients.day, patients.end_day])
+    days = days[days != NO_DAY]
+    if len(days) < MANY_DATES:
+        return []
+    before, last = np.partition(days, -2)[-2:]
+    if last - before <= LONE_DAYS:
+        return []
+    date = str(np.datetime64(int(last), "D"))
+    text = (
+        f"One date, {date}, comes {last - before} days after all others, and the rates are for "
+        f"that day. If it is mistyped, use {typed(stray=[date])}."
+    )
+    return [Note("Lone last date", text)]
 
 
 def _without_outcomes(patients: FollowUp) -> list[Note]:

@@ -35,6 +35,7 @@ STRAY = 1e-5  # the least chance of any delay, so that a mistyped date has a bou
 MEMORY_DAYS = 56  # the rate drifts, so a patient's say in it falls by a factor of e in this time
 PRIOR_DEATHS = 2  # a group's rate starts as this many deaths, at the rate of all patients
 LEAST_DOUBT = 0.45  # of the log of the deaths to come, for what the model leaves out
+MOST_SCALED = 2  # the factor by which a group's deaths to come may grow, so that all add up
 _BISECTIONS, _SCALINGS, _TINY = 40, 10, 1e-12
 
 
@@ -87,9 +88,13 @@ class Forecast:
         ages = self._by_age(group, groups)
         rates = self._recent_rates(ages, self._curve, prior_rate=self._rate.item())
         to_come, most = self._to_come(ages, rates, self._curve), ages.ill.sum(axis=1)
+        most = np.minimum(most, MOST_SCALED * to_come + 1)
         for _ in range(_SCALINGS):
             to_come = np.minimum(to_come * self._total / (to_come.sum() + _TINY), most)
         return self._outlook(ages, rates, to_come)
+
+    def adds_up(self, groups: Outlook) -> bool:
+        return bool(self._total - groups.deaths_to_come.sum() < 1 + self._total / 10)
 
     def _by_age(self, group: Ints, groups: int) -> _ByAge:
         state, shape = self._patients.state, (groups, len(self._memory))

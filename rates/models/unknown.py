@@ -10,7 +10,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from rates.arrays import NO_DAY, Bools, Floats, Ints, ratio, sums, trailing_sum
+from rates.arrays import NO_DAY, Bools, Floats, Ints, ratio, running_total, sums, trailing_sum
 from rates.data.counts import WEEK, Counts
 from rates.data.follow_up import MANY_LOST
 from rates.data.outcome import Outcome
@@ -52,9 +52,9 @@ def check_unknown(unknown: str | None, counts: Counts) -> None:
             )
         if (patients.outcome == Outcome.NONE).any():
             warn(
-                f"No outcome is over {patients.overdue_days} days overdue, so those without one "
-                "count as still ill, and nobody was dropped. The rate called resolved leaves "
-                "them out."
+                f"A patient counts as lost after {patients.overdue_days} days without an outcome. "
+                "None has waited so long, so nobody was dropped. The rate called resolved leaves "
+                "out the still ill too."
             )
 
 
@@ -82,16 +82,20 @@ def _with_lost(counts: Counts, role: str, sign: int) -> Counts:
     return counts.changed(undated=undated, **{role: counts.series[role] + sign * dated})
 
 
-def _to_date(counts: Counts, columns: Ints, grids: Floats) -> Floats:
-    """The patients so far, as outcomes by places by dates. The undated count on the last date."""
+def _to_date(counts: Counts, columns: Ints) -> Floats:
+    """The patients by their outcome on each date. The undated count on the last."""
     patients = counts.patients
     assert patients is not None
-    so_far: Floats = np.cumsum(grids, axis=2)[:, :, columns]
-    if not counts.undated:
-        return so_far
-    cell = patients.outcome.astype(int) * len(counts.locations) + patients.place
-    undated = sums(cell, patients.weight * (patients.day == NO_DAY), grids[..., 0].size)
-    return so_far + undated.reshape(*grids.shape[:2], 1) * (columns == len(counts.dates) - 1)
+    lost = counts.by_case(patients.is_lost)
+    if counts.undated:
+        weight = patients.weight * (patients.is_lost & (patients.day == NO_DAY))
+        lost[:, -1] += sums(patients.place, weight, len(lost))
+    whole = counts.with_undated()
+    recoveries = 0 * lost if whole.recoveries is None else whole.recoveries
+    cases, lost, recovered, died = (
+        running_total(each)[:, columns] for each in (whole.cases, lost, recoveries, whole.deaths)
+    )
+    return np.array([cases - lost - recovered - died, lost, recovered, died])
 
 
 def _has_many_lost(tallies: Floats) -> Bools:
@@ -106,10 +110,10 @@ def _described(counts: Counts, columns: Ints, method: str) -> tuple[Floats, Bool
     """
     patients = counts.patients
     assert patients is not None
-    grids = np.array([counts.by_case(patients.outcome == each) for each in Outcome])
-    to_date = _to_date(counts, columns, grids)
+    to_date = _to_date(counts, columns)
     if method not in OF_THE_MOMENT or counts.step > WEEK:
         return to_date, np.zeros(to_date.shape[1:], bool), _has_many_lost(to_date)
+    grids = np.array([counts.by_case(patients.outcome == each) for each in Outcome])
     recent = trailing_sum(grids, RECENT_DAYS // counts.step)[:, :, columns]
     are_enough = recent.sum(axis=0) >= FEW_PATIENTS
     many = np.where(are_enough, _has_many_lost(recent), _has_many_lost(to_date))

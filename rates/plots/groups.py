@@ -62,8 +62,11 @@ def _ratios(axes: Axes, table: pd.DataFrame) -> None:
     axes.axvline(1, color=GREY, linewidth=0.8)
     axes.hlines(table.index, low, high, INK, alpha=0.35, linewidth=2.2)
     axes.plot(table.ratio.where(table.ratio > 0), table.index, "o", color=INK, markersize=4)
-    axes.set(xlim=(least, most), title="Against the reference")
+    axes.set(
+        xlim=(least, most),
+        title=f"Against {short(table.attrs.get('reference', 'the reference'), 20)}",
+    )
     number_axis(axes, "Risk ratio", which="x", log=True)
-    base = next((each for each in (1.25, 1.5, 2, 4) if most / least < each**4), 10)
+    base = next((each for each in (1.25, 1.5, 2, 4) if most / least < each**5.5), 10)
     powers = np.arange(np.ceil(np.log(least) / np.log(base)), np.log(most) / np.log(base))
     axes.set_xticks([float(f"{base**power:.2g}") for power in powers])

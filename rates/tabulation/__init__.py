@@ -108,6 +108,8 @@ def tabulate(
     if len({each.name.casefold() for each in wanted}) < len(wanted):
         raise RatesError(f"Name each column once in {option('by')} and {option('adjust')}.")
     records.prepare(wanted)
+    if counts.locations == (ALL,) and "location" in (each.name for each in wanted):
+        warn(f"No column was taken for the places. Name one with {option('location_column')}.")
     if not records.size:
         raise RatesError("There are no cases by that date in those places.")
     groupings = [grouping(records, each) for each in wanted]
@@ -122,6 +124,7 @@ def tabulate(
         table = pd.concat([names.join(finished(of_groups)), table], ignore_index=True)
         many_lost |= of_groups[0].many_lost.any()
         if adjusted or texts["reference"]:
+            table.attrs["reference"] = ", ".join(map(str, texts["reference"]))
             _compare(table, records, group, names, adjusted, list(map(str, texts["reference"])))
     if many_lost and unknown is None:
         warn_of_lost()
@@ -187,7 +190,7 @@ def _compare(
             unknown = " or ".join(each.name for each in adjusted)
             warn(f"The adjustment leaves out the {left_out:,.0f} cases whose {unknown} is unknown.")
         table["standardised"] = np.append(*comparison.standardised(cells[0]))
-        text = "It has nobody in some of the strata, and so no standardised rate."
+        text = "It lacks a rate in some of the strata, and so has no standardised rate."
         add_reason(table, table.standardised.isna() & table.rate.notna(), text)
     if reference:
         comparison.add_ratios(table, cells, comparison.references(names, reference))

@@ -12,7 +12,7 @@ from rates.data.answers import Reading
 from rates.data.files.cells import Cells
 from rates.data.files.labels import plain
 from rates.data.files.numbers import number
-from rates.data.guess.vocabulary import age_range, word_set
+from rates.data.guess.vocabulary import age_range, name_of, word_set
 from rates.data.layouts.values import missing_test, pairs
 from rates.errors import RatesError, some, typed
 from rates.tabulation.labels import is_unknown
@@ -33,6 +33,11 @@ def _in_a_year(unit: str) -> int | None:
     return next((many for many, words in _IN_A_YEAR.items() if plain(unit) in words), None)
 
 
+def unit_in(words: Sequence[str]) -> int:
+    """How many of the unit in a title such as "age_months" there are in a year."""
+    return next((many for word in words if len(word) > 1 and (many := _in_a_year(word))), 1)
+
+
 def _span(label: str, reading: Reading, is_age: bool) -> tuple[float, float] | None:
     """The least and the most that a label may stand for, as in "7", "6 months" or "40-49"."""
     value = number(label, reading["decimal"] or ("," if is_age and "," in label else "."))
@@ -50,7 +55,7 @@ def spans(cells: Cells, reading: Reading, is_age: bool, units: Cells | None) -> 
     is_missing, meant = missing_test(reading), pairs(reading["same"])
     labels = [meant.get(label.casefold(), label) for label in cells.labels]
     has_none = [is_missing(label) or is_unknown(label, are_words=False) for label in labels]
-    of_years = is_age and units is None
+    of_years = is_age and units is None and unit_in(name_of(cells.title).words) == 1
     found = [
         (np.nan, np.nan) if blank else _span(label, reading, of_years)
         for label, blank in zip(labels, has_none, strict=True)

@@ -15,8 +15,10 @@ from rates.data.guess.vocabulary import name_of, word_set
 from rates.data.layouts import values
 from rates.data.layouts.sheet import find_title, listed
 from rates.errors import RatesError, option
+from rates.options import NONE
 from rates.tabulation import bands
 from rates.tabulation.labels import SEX, in_natural_order, meant
+from rates.tabulation.rows import ALL
 
 Cut = TypeVar("Cut", int, float)
 
@@ -27,7 +29,7 @@ _UNIT = word_set("unit units unidad unidade unite einheit medida")
 _ALIASES = {"location": PLACE, "place": PLACE, "onset": CASE_DATE, "date": CASE_DATE}
 _NAMING = word_set("id uid uuid identifier epid name nom nombre nome surname phone address")
 _OF_A_PERSON = _NAMING | word_set("patient case caso cas person record full first last de du of")
-MANY_ROWS = 20  # if so many all differ in a label, it identifies them
+MANY_ROWS, NEARLY_ALL = 20, 0.8  # if so many patients nearly all differ in a label, it names them
 
 
 class Request(NamedTuple):
@@ -101,16 +103,24 @@ def age_units(title: str, titles: Sequence[str]) -> list[str]:
     return [t for t in titles if name_of(t).has(AGE) and name_of(t).has(_UNIT) and t != title][:1]
 
 
+def all_differ(labels: int, patients: float) -> bool:
+    return patients >= MANY_ROWS and labels > NEARLY_ALL * patients
+
+
+def one_by_one(column: str, wanted: Request) -> RatesError:
+    return RatesError(
+        f"{column} would list the patients one by one. Give {option(wanted.keyword)} a column of "
+        "groups, or cut numbers and dates, as in age:5,15,45 or onset:month."
+    )
+
+
 def check_anonymous(cells: Cells, reading: Reading, wanted: Request) -> None:
-    name = name_of(cells.title)
-    is_named_so = name.has(_NAMING) and _OF_A_PERSON.issuperset(name.words)
-    all_differ = len(cells.filled) == len(cells.index) >= MANY_ROWS and not wanted.cuts
+    name, labels, rows = name_of(cells.title), len(cells.filled), len(cells.index)
+    is_named_so = name.has(_NAMING) and _OF_A_PERSON.issuperset(name.words) and labels > rows / 2
     is_stated = cells.title in np.atleast_1d(reading["id_column"] or [])
-    if (is_named_so and len(cells.filled) > len(cells.index) / 2) or all_differ or is_stated:
-        raise RatesError(
-            f"{cells.title!r} would list the patients one by one. Give {option(wanted.keyword)} a "
-            "column of groups, or cut numbers and dates, as in age:5,15,45 or onset:month."
-        )
+    is_tally = reading["cases_column"] not in (None, NONE)
+    if is_named_so or is_stated or (all_differ(labels, rows) and not (wanted.cuts or is_tally)):
+        raise one_by_one(repr(cells.title), wanted)
 
 
 def grouping(records: Records, wanted: Request) -> Grouping:
@@ -122,10 +132,13 @@ def grouping(records: Records, wanted: Request) -> Grouping:
         cells, reading, units = records.column(wanted)
         is_age = name_of(cells.title).has(AGE)
         held = bands.spans(cells, reading, is_age, units)
+        if is_age and wanted.name != cells.title and not units:  # "age" is in years
+            held = held / bands.unit_in(name_of(cells.title).words)
         position, labels = bands.banded(cells.title, held, _rising(cuts, wanted), is_age)
     else:
         days = _rising(_days(wanted), wanted)
         position, labels = bands.cut_at_dates(records.days(wanted), days)
+    labels = [f"{label} (a group)" if label == ALL else label for label in labels]
     return Grouping(wanted.name, np.where(position < 0, len(labels), position), [*labels, UNKNOWN])
 
 
@@ -176,4 +189,6 @@ def days_in(cells: Cells, reading: Reading) -> Ints:
 
 
 def places(locations: Sequence[str], position: Ints) -> Column:
+    """Counts without places have the one place "All", which is no group."""
+    locations = [""] if tuple(locations) == (ALL,) else locations
     return Column(Cells("location", list(locations), position, position), Reading({}))

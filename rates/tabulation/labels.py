@@ -9,6 +9,7 @@ from typing import Any
 from rates.data.files import dates
 from rates.data.files.labels import is_blank, key, plain
 from rates.data.files.numbers import number
+from rates.data.guess.outcomes import is_no, is_yes
 from rates.data.guess.vocabulary import age_range, means_no_report, name_of, word_set
 from rates.data.places import country_code
 from rates.options import DATE_ORDERS, WEEKDAYS
@@ -42,6 +43,7 @@ _SCALES = [
         " ".join(day[:3] for day in WEEKDAYS),
     )
 ]
+_IN_A_YEAR = {"month": 12, "week": 52, "day": 365}
 _BELOW = re.compile(r"\s*(<|≤|under|less than|below|menor|moins)", re.IGNORECASE)
 
 
@@ -53,7 +55,8 @@ def meant(title: str, labels: Sequence[str], rows: Sequence[int]) -> list[str | 
         for label in labels
     ]
     sexes = sexes_of(title, list(filter(None, known)))
-    groups = [label and sexes.get(label, label.casefold()) for label in known]
+    alike = sexes or _answers(list(filter(None, known)))
+    groups = [label and alike.get(label, label.casefold()) for label in known]
     tally = Counter[tuple[str, str]]()
     for label, group, size in zip(known, groups, rows, strict=True):
         if label and group:
@@ -62,6 +65,13 @@ def meant(title: str, labels: Sequence[str], rows: Sequence[int]) -> list[str | 
     if len({key(label) for label in sexes}) > len(set(sexes.values())):
         usual |= {sex: sex for sex in _SEXES}  # "M" beside "female" would look like a slip
     return [usual[group] if group else None for group in groups]
+
+
+def _answers(labels: Sequence[str]) -> dict[str, str]:
+    """In a column of yes and no alone, Y and "yes" are one."""
+    found = {label: "yes" if is_yes(label) else "no" for label in labels}
+    are_answers = all(is_yes(label) or is_no(label) for label in labels)
+    return found if are_answers and set(found.values()) == {"yes", "no"} else {}
 
 
 def is_unknown(label: str, are_words: bool = True) -> bool:
@@ -128,9 +138,10 @@ def _year_and_month(label: str) -> tuple[int, int] | None:
 
 def _by_numbers_within(label: str) -> tuple[Any, ...]:
     """Ward 2 comes before Ward 10, and "under 5" before "5 to 14"."""
-    if age_range(label) or _BELOW.match(label):
+    in_a_year = next((n for unit, n in _IN_A_YEAR.items() if unit in plain(label)), 1)
+    if age_range(label) or _BELOW.match(label) or (in_a_year > 1 and label[0].isdecimal()):
         first = re.search(r"\d+", label)
-        start = float(first[0]) / (12 if "month" in plain(label) else 1) if first else 0
+        start = float(first[0]) / in_a_year if first else 0
         return [""], -1 if _BELOW.match(label) else start, start, label
     pieces = re.split(r"(\d+)", plain(label))
     if label.isdecimal():

@@ -15,17 +15,30 @@ from rates.errors import RatesError, option
 from rates.models.delay import Delay, is_auto
 from rates.models.naive import clopper_pearson
 from rates.models.to_come import Forecast, Outlook
-from rates.models.unknown import SUPPOSED, unknown_text
+from rates.models.unknown import FEW_PATIENTS, SUPPOSED, unknown_text
 from rates.tabulation import groups
 from rates.tabulation.groups import CASE_DATE, PLACE, Column, Request
-from rates.tabulation.rows import NO_FOLLOW_UP, Rows, require_origin
+from rates.tabulation.rows import NO_FOLLOW_UP, Rows, add_reason, require_origin
 
 MOSTLY_OPEN = (
     "Most outcomes are still to come, so the rate leans on the delay and on other patients."
 )
 NO_DEATH_YET = "Nobody has died yet, so the deaths to come cannot be told."
 NO_DATED_DEATH = "No death has a date, so the deaths to come rest on a supposed delay."
+MAY_BE_ILL = (
+    "The newest patients have died less often, so some who are called alive may be still ill. The "
+    "interval allows for that, and the rate does if you name the word with {}."
+)
+NO_SUM = (
+    "The groups' deaths to come do not add up to those of all, as when a patient's group changes "
+    "with their outcome. Such groups' rates are no guide to anyone's risk."
+)
+MAY_BE_LOST = (
+    "The list is too young to tell the lost from the still ill. If outcomes are going unrecorded, "
+    "the rate is too low."
+)
 NOTABLE = 0.05  # of the deaths or the cases; less than this needs no word
+NEARLY_OVERDUE = 0.7  # of the days after which an outcome is overdue
 
 
 class Patients:
@@ -41,6 +54,7 @@ class Patients:
         )
         has_both = unknown is None and self.patients.is_lost.any()
         self.suppositions = ["alive", "drop"] if has_both else [unknown or "alive"]
+        self.suppositions += ["ill"] * self.patients.alive_may_be_ill
         self._supposed = {each: self.patients.supposing(each) for each in self.suppositions}
         self._forecasts = {
             name: Forecast(patients, delay) if patients.grain <= WEEK else None
@@ -73,6 +87,8 @@ class Patients:
     def column(self, request: Request) -> Column:
         title = self._title(request)
         if title == PLACE:
+            if groups.all_differ(len(self.counts.locations), self.patients.weight.sum()):
+                raise groups.one_by_one("The column of places", request)
             return groups.places(self.counts.locations, self.patients.place)
         if title == CASE_DATE:
             raise RatesError(
@@ -112,6 +128,15 @@ class Patients:
         rows["many_lost"] = (lost >= MANY_LOST * cases) & (lost >= 0.5)
         rows["reason"] = self._doubts(rows, ill)
         rows["has_recoveries"] = self.patients.records_recoveries
+        if "ill" in self.suppositions:
+            is_new = (self.patients.elapsed < self.patients.overdue_days) * self.patients.weight
+            add_reason(
+                rows,
+                pd.Series(sums(own, is_new, size) > 0),
+                MAY_BE_ILL.format(option("no_outcome")),
+            )
+        if group is not None and forecast and not forecast.adds_up(outlook):
+            add_reason(rows, pd.Series(ill > 0), NO_SUM)
         if rows.many_lost.any():
             rows["reason"] = (self._of_the_lost(rows, lost) + " " + rows.reason).str.strip()
         return rows
@@ -132,8 +157,19 @@ class Patients:
             why: untold,
             NO_DATED_DEATH: is_supposed & is_open,
             MOSTLY_OPEN: rows.known < rows.base / 2,
+            MAY_BE_LOST: is_open & self._may_hide_losses,
         }
         return np.select(list(doubts.values()), list(doubts), "").tolist()
+
+    @property
+    def _may_hide_losses(self) -> bool:
+        """Hardly anyone is overdue yet, but many of the earliest patients have no outcome."""
+        patients = self.patients
+        days = patients.elapsed / patients.overdue_days
+        if not patients.records_recoveries or self.unknown or (days > 1).sum() >= FEW_PATIENTS:
+            return False
+        is_open = patients.state[days > NEARLY_OVERDUE] == Outcome.NONE
+        return bool(len(is_open) >= FEW_PATIENTS and is_open.mean() > 2 * MANY_LOST)
 
     def _of_the_lost(self, rows: Rows, lost: Floats) -> pd.Series:
         known = (

@@ -11,11 +11,12 @@ import pandas as pd
 
 from rates.arrays import NO_DAY, Bools, Floats, Ints, ratio
 from rates.data.counts import ONE_PLACE, WEEK, Counts
-from rates.data.files.cells import Cells
+from rates.data.files.cells import Cells, grouped
 from rates.data.layouts import line_list, table, values
 from rates.data.layouts.grid import Series, summed_by_cell
 from rates.data.layouts.measures import holding, measures_of
 from rates.data.layouts.part import Part, naming
+from rates.data.layouts.repeats import without_totals
 from rates.data.layouts.sheet import Sheet
 from rates.errors import RatesError, RatesWarning, option, warn
 from rates.estimation import estimate
@@ -63,6 +64,10 @@ class Strata:
 
     def prepare(self, requests: list[Request]) -> None:
         self._own = [r for r in requests if groups.titles_for(r.name, self.titles) != [PLACE]]
+        # These tell apart the strata that report no deaths, even if the table does not show them.
+        parts = self.counts.origin.parts if self.counts.origin else ()
+        unshown = without_totals(parts[0].sheet, parts[0].reading) if len(parts) == 1 else []
+        self._own += [Request("by", title, "") for title in unshown]
         tallies = list(self._from_columns()) if self._own else []
         tallies = [self._wanted(each) for each in (*tallies, *self._remainder(tallies))]
         self._role = np.concatenate([np.full(len(t.place), ROLES.index(t.role)) for t in tallies])
@@ -70,6 +75,21 @@ class Strata:
             np.concatenate([each[at] for each in tallies]) for at in (1, 2, 3)
         )
         self._cells = {r: _joined(tallies, at) for at, r in enumerate(self._own)}
+        self._is_silent = self._without_deaths()
+
+    def _without_deaths(self) -> Bools:
+        """The counts of those places and strata whose deaths are blank throughout."""
+        if self.counts.blanks_may_be_zeros or not self.size:
+            return np.zeros(self.size, bool)
+        unit = grouped(
+            self._place, *(cells.changed(cells.distinct).index for cells in self._cells.values())
+        )
+        of_deaths = self._role == ROLES.index("deaths")
+        is_silent = np.bincount(unit, of_deaths & ~np.isnan(self._amount)) == 0
+        parts = self.counts.origin.parts if self.counts.origin else ()
+        if len(parts) != 1 or parts[0].named("indicator_column"):  # a row may be absent for a zero
+            is_silent &= np.bincount(unit, of_deaths) > 0
+        return is_silent[unit] | _reports_no_deaths(self.counts)[self._place]
 
     def column(self, request: Request) -> Column:
         if request not in self._cells:
@@ -155,22 +175,23 @@ class Strata:
 
     def rows(self, group: Ints | None, size: int, supposition: str) -> Rows:
         """Without a ``group`` for each count, it is the row for all."""
-        counts, group = self.counts, np.zeros(self.size, int) if group is None else group
+        group = np.zeros(self.size, int) if group is None else group
         summed = self._summed(group, size, among=np.ones(self.size, bool))
         totals = summed.totals
         rows = pd.DataFrame({"cases": totals["cases"], "deaths": totals["deaths"]})
         rows["recovered"] = totals.get("recoveries", 0.0)
         has_recoveries = summed.recoveries is not None and ~np.isnan(summed.recoveries).all(axis=1)
 
-        is_silent = _reports_no_deaths(counts)
-        if is_silent.any():
-            summed = self._summed(group, size, among=~is_silent[self._place])
+        if self._is_silent.any():
+            summed = self._summed(group, size, among=~self._is_silent)
         rows = rows.join(_rates(summed, rows, self.delay))
         is_unreported = _reports_no_deaths(summed)
         rows.loc[is_unreported, "deaths"] = np.nan
         rows.loc[is_unreported, "reason"] = "Deaths have not been reported."
         is_partial = (rows.base < rows.cases) & ~is_unreported
-        add_reason(rows, is_partial, "The rate leaves out the places that report no deaths.")
+        add_reason(
+            rows, is_partial, "The rate leaves out the places or groups that report no deaths."
+        )
         return rows.assign(many_lost=False, has_recoveries=has_recoveries)
 
 

@@ -98,3 +98,26 @@ def test_the_delay_is_applied_only_to_the_dated_deaths(share):
             counts, method, start=last - pd.Timedelta(days=6), end=last, **options
         )
         assert found.rate.mean() == pytest.approx(0.1, rel=0.1)
+
+
+@pytest.mark.parametrize("words", [("Yes", "No", "Unknown"), (1, 0, None)])
+def test_a_flag_with_many_unknown_tells_them_from_the_survivors(words):
+    patients = line_list(600, 0.4, 1, days=300, lost=0.4, final=True)
+    died = patients.outcome.map({"died": words[0], "recovered": words[1]}).astype(object)
+    row = rates.tabulate(patients[["onset_date"]].assign(died=died.where(died.notna(), words[2])))
+    assert row.low[0] < 0.24 and row.high[0] > 0.4 and "no recorded outcome" in row.reason[0]
+
+
+def test_the_reason_and_the_table_give_the_same_shares(ebola):
+    counts, date = ebola("Sierra Leone", combine=True), "2014-12-31"
+    reasons = (
+        rates.estimate(counts, "naive", date=date).reason,
+        rates.tabulate(counts, date=date).reason,
+    )
+    assert all("62% of the" in each[0] and "72% died (27% of all)" in each[0] for each in reasons)
+
+
+def test_a_lone_last_date_is_named():
+    patients = line_list(100, 0.3, 1)
+    patients.loc[patients.outcome_date.idxmax(), "outcome_date"] = "2021-06-20"
+    assert "stray=['2021-06-20']" in note(rates.read(patients), "Lone last date")

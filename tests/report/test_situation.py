@@ -85,6 +85,12 @@ def test_the_word_file_is_editable_and_is_not_replaced_once_edited(
         rates.render_report(**options)
 
 
+def test_places_that_name_the_patients_are_summed(shared_kernel, tmp_path):
+    listed = line_list(40, 0.3, 1).assign(village=[f"{n} SECRET Street" for n in range(40)])
+    rates.render_report(data=listed, out=tmp_path, to="html", engine="builtin")
+    assert [path for path, held in contents(tmp_path).items() if b"SECRET" in held] == []
+
+
 def test_a_word_file_is_only_for_your_own_data():
     with pytest.raises(rates.RatesError, match="on your own data"):
         rates.render_report(to="docx")

@@ -23,6 +23,7 @@ def groups(title, values, cuts="", **columns):
         ("origin", ["NA", "ZA", "BW"], {"BW": 1, "NA": 1, "ZA": 1}),
         ("country", ["NA", "Kenya", "Chad"], {"Chad": 1, "Kenya": 1, "unknown": 1}),
         ("vacunado", ["SI", "NO", "NA"], {"NO": 1, "SI": 1, "unknown": 1}),
+        ("vaccinated", ["Y", "yes", "yes", "No"], {"No": 1, "yes": 3}),
         ("home", ["ND", "SD", "TX", "Unknown"], {"ND": 1, "SD": 1, "TX": 1, "unknown": 1}),
         ("illness", ["None", "asthma", "Asthma", "asthma"], {"asthma": 3, "None": 1}),
     ],
@@ -59,6 +60,12 @@ def test_a_cut_opens_a_band_and_ages_may_have_units():
 def test_what_is_no_age_is_refused_with_the_way_out(age):
     with pytest.raises(rates.RatesError, match=rf"not an age.*missing=\['{age}'\]"):
         groups("age", ["3", age], ":5")
+
+
+def test_age_is_in_years_even_if_its_column_is_in_months():
+    patients = pd.DataFrame({"age_months": [6, 50, 70], "outcome": ["died", "recovered", "died"]})
+    assert rates.tabulate(patients, "age:5").cases.tolist() == [2, 1, 3]
+    assert rates.tabulate(patients, "age_months:12").cases.tolist() == [1, 2, 3]
 
 
 def test_cohorts_by_period_and_by_date():

@@ -207,3 +207,45 @@ def test_a_mistake_is_named(options, message):
 def test_what_counts_cannot_tell_is_refused(by, message):
     with pytest.raises(rates.RatesError, match=message):
         rates.tabulate(STRATA, by)
+
+
+def test_a_stratum_whose_deaths_are_blank_is_left_out_of_every_rate():
+    counts = STRATA.query("age_group != 'All'").copy()
+    counts["total_deaths"] = counts.total_deaths.where(counts.age_group != "20-59")
+    rest = rates.tabulate(counts.dropna()).iloc[0]
+    with pytest.warns(rates.RatesWarning, match="blank throughout for 20-59"):
+        tables = [rates.tabulate(counts, by) for by in (None, "age", "district")]
+    for table in tables:
+        assert table.rate.iloc[-1] == pytest.approx(rest.rate)
+        assert "report no deaths" in table.reason.iloc[-1]
+
+
+def test_alive_may_be_still_ill_in_a_running_outbreak_and_not_in_a_finished_one():
+    for final in (False, True):
+        patients = line_list(1500, 0.3, 1, growth=0.07, final=final)
+        status = np.where(patients.outcome == "died", "Dead", "Alive")
+        row = rates.tabulate(patients[["onset_date"]].assign(status=status)).iloc[0]
+        assert row.low < 0.3 < row.high and pd.isna(row.reason) == final
+
+
+def test_groups_that_follow_from_the_outcome_do_not_get_the_others_deaths():
+    patients = line_list(3000, 0.1, 1, growth=0.04)
+    died = patients.outcome == "died"
+    table = rates.tabulate(patients.assign(ward=np.where(died, "morgue", "open")), "ward")
+    assert (
+        table.deaths_to_come[1] < table.deaths_to_come[2] / 4 and "do not add up" in table.reason[1]
+    )
+
+
+def test_places_that_name_the_patients_are_refused():
+    patients = line_list(40, 0.3, 1).assign(village=[f"{n} High Street" for n in range(40)])
+    with pytest.raises(rates.RatesError, match="one by one"):
+        rates.tabulate(patients, "location")
+
+
+def test_patients_who_are_dated_by_month_are_not_followed_by_the_day():
+    patients = line_list(300, 0.3, 1, days=100)
+    for title in ("onset_date", "outcome_date"):
+        patients[title] = patients[title].dt.to_period("M").dt.start_time
+    row = rates.tabulate(patients).iloc[0]
+    assert np.isnan(row.deaths_to_come) and "Without days or weeks" in row.reason

@@ -114,7 +114,7 @@ def _deaths_by_date(part: Part, sheet: Sheet, header: Header, patients: Patients
         elif (usual := _usual_date(sheet[title], dated)) and died.mean() > NEARLY_ALL:
             text = f"Nearly all died by {title!r}, but {usual} there may stand for no date."
             yield Problem("Deaths by date", text, {"missing": [NONE]}, [{"missing": [usual]}])
-        elif denied := (dated & ~died).sum():
+        elif denied := (dated & (patients.outcome == Outcome.RECOVERED)).sum():
             text = (
                 f"{plural(denied, 'patient')} with a date in {title!r} recovered, by the outcome."
             )

@@ -22,6 +22,7 @@ FAR_YEARS = 25  # a few dates so far from all others are mistyped, whatever thei
 GAPS_APART = 10  # a stray date is this many of the longer gaps away from the rest
 STRAY_DATES, STRAY_ROWS = 0.02, 0.25  # at most these shares are mistyped
 SEASON_DAYS = 30  # with its year put right, a stray date comes this near to the rest
+MANY_A_DATE = 3  # patients; so many on each of a few evenly spaced dates are no chance
 
 
 def dated_columns(part: Part) -> list[values.Days]:
@@ -97,12 +98,15 @@ def _recurs(stray: Ints, rest: Ints) -> bool:
 
 def guess_period(parts: Sequence[Part]) -> None:
     reading = parts[0].reading
-    days, _ = rows_by_day(parts)
+    days, rows = rows_by_day(parts)
     if not len(days):
         return
     forms = {part.reading["date_form"] or "day" for part in parts}
     if len(forms) == 1 and (forms != {"day"} or all(part.has_patients for part in parts)):
         period = forms.pop().rpartition("-")[2]
+        is_crowded = len(days) > 1 and rows.sum() >= MANY_A_DATE * len(days)
+        if period == "day" and is_crowded and _spacing(days) in ("month", "year"):
+            period = _spacing(days)  # patients who are all dated on the first of a month
     else:
         period = _spacing(days) or ("week" if _is_nearly_weekly(days, parts) else "day")
     reading.guess("period", period, "as the dates are spaced")

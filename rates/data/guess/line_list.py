@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from rates.data.files.cells import Cells
 from rates.data.files.dates import WITHIN_TEXT, readings
 from rates.data.files.labels import clean
+from rates.data.follow_up import MANY_LOST
 from rates.data.guess import date_order, dates, outcomes
 from rates.data.guess.header import Header, header_of, unique
 from rates.data.guess.layout import IDS, needed_roles
@@ -33,6 +34,7 @@ def guess_line_list(part: Part) -> None:
         return
     _guess_outcomes(part, header)
     _guess_dates(part, header)
+    _guess_survivors(part)
     guess_places(part, taken=part.named("outcome_column"))
     guess_weights(part, header)
     if reading["id_column"]:
@@ -102,6 +104,22 @@ def _list_words(part: Part, cells: Cells, taken_as: str, told: set[str]) -> None
     for name in (DIED, RECOVERED, LOST, NO_OUTCOME):
         entries = [f"{cells.title}={text}" for text, means in found.items() if means == name]
         part.reading.add(name, entries, "by the meaning of the words")
+
+
+def _guess_survivors(part: Part) -> None:
+    """Under "died", a "no" beside many blanks or unknowns says that the patient was followed."""
+    sheet, reading = part.sheet, part.reading
+    if reading[RECOVERED] or reading.states(NO_OUTCOME) or reading.states("recoveries_column"):
+        return
+    for title, outcome in line_list.outcomes_by_column(sheet, reading).items():
+        cells = sheet[title]
+        if len(cells.distinct) > outcomes.MOST_WORDS:
+            continue
+        is_silent = (outcome == Outcome.NONE) & ~cells.flags(outcomes.is_no)
+        if is_silent.mean() >= MANY_LOST:
+            entries = [f"{title}={label}" for label in cells.labels if outcomes.is_no(label)]
+            reading.answers[NO_OUTCOME] = [e for e in reading[NO_OUTCOME] if e not in entries]
+            reading.add(RECOVERED, entries, "as others have neither a yes nor a no")
 
 
 def _has_dates(cells: Cells) -> bool:

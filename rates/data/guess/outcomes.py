@@ -42,6 +42,12 @@ _OPEN = _LOST | word_set(
     "unbekannt sconosciuto ricoverato transfer referred ign "
     "treatment recovering"
 )
+# These say how ill a patient is, or where, and so count only as the whole of a cell.
+_STILL_ILL = word_set(
+    "mild moderate severe asymptomatic symptomatic icu home athome hospital leve moderado grave "
+    "asintomatico casa uci hospitaluci"
+)
+_ALSO_LOST = word_set("leftagainstmedicaladvice dama")
 # With one of these, a phrase such as "died of another cause" is left to the user.
 _HEDGES = word_set(
     "not no non nao sin pas nicht without other others another otra otras outra outras autre "
@@ -55,6 +61,10 @@ _NEAR = 0.8  # difflib's likeness of a misspelt word
 
 def is_yes(value: Any) -> bool:
     return word(clean(value)) in _YES
+
+
+def is_no(value: Any) -> bool:
+    return word(clean(value)) in _NO
 
 
 def is_flag(cells: Cells) -> bool:
@@ -100,9 +110,13 @@ def meaning(value: Any, title: str = "") -> str | None:
     whole, words = word(text), set(plain(text.replace(ANY_DATE, "")).split())
     if (flag := _flag_meanings(title)) and (whole in _YES | _NO or text == ANY_DATE):
         return flag[whole in _NO]
-    if whole in _LOST:
+    if whole in _LOST | _ALSO_LOST:
         return LOST
-    if whole in _OPEN or means_no_report(text) or text.casefold() in ("na", "n/a", "nan"):
+    if (
+        whole in _OPEN | _STILL_ILL
+        or means_no_report(text)
+        or text.casefold() in ("na", "n/a", "nan")
+    ):
         return NO_OUTCOME
     if whole in _ALSO_DIED:
         return DIED

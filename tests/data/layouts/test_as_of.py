@@ -32,6 +32,12 @@ def test_a_line_list(seed, call):
     ]  # fmt: skip
 
 
+def test_a_death_that_came_later_is_no_disagreement():
+    patients = reported(0).rename(columns={"outcome_date": "date_of_death"})
+    patients["date_of_death"] = patients.date_of_death.where(patients.outcome == "died")
+    assert "Outcomes disagree" not in set(rates.read(patients, as_of=DAY).summary().topic)
+
+
 def test_guinea(ebola):
     counts = ebola("Guinea", as_of="2014-09-30")
     assert counts.totals["cases"].sum() == 968 and "19 rows" in note(counts, "Undated reports")
