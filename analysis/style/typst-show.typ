@@ -11,7 +11,12 @@
 #set document(title: [$title$])
 #set text(size: $fontsize$, lang: "en", region: "gb")
 #set par(justify: true)
-#set page(numbering: "1")
+#set page(numbering: "1", margin: (y: 20mm))
+#set figure(numbering: number => {
+  let chapter = counter(heading).get().first()
+  let style = if state("appendix-state", none).get() == none { "1.1" } else { "A.1" }
+  if chapter == 0 { str(number) } else { numbering(style, chapter, number) }
+})
 #set heading(numbering: "1.1")
 #show link: set text(fill: accent)
 #show heading: set text(fill: accent)

@@ -3,6 +3,7 @@
 import copy
 import warnings
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -18,7 +19,7 @@ from rates.data.layouts.measures import holding, measures_of
 from rates.data.layouts.part import Part, naming
 from rates.data.layouts.repeats import without_totals
 from rates.data.layouts.sheet import Sheet
-from rates.errors import RatesError, RatesWarning, option, warn
+from rates.errors import NotEstimableError, RatesError, RatesWarning, option, warn
 from rates.estimation import estimate
 from rates.models.delay import Delay
 from rates.options import ROLES
@@ -201,11 +202,14 @@ def _reports_no_deaths(counts: Counts) -> Bools:
 
 
 def _rates(summed: Counts, tallies: pd.DataFrame, delay: Delay) -> pd.DataFrame:
-    """The delay-adjusted rate, but with no more deaths to come than cases are open."""
+    """The cases whose outcome is not yet due will die at the current rate, if still open."""
     with warnings.catch_warnings(action="ignore", category=RatesWarning):
         naive = estimate(summed, "naive")
         has_course = summed.step <= WEEK and summed.has_course
         dated = estimate(summed, "delay-adjusted", delay=delay) if has_course else None
+        now = naive.rate * np.nan
+        with suppress(NotEstimableError):
+            now = estimate(summed, "realtime", delay=delay).rate
     rows = naive[["rate", "low", "high"]].assign(base=naive.cases, known=naive.cases)
     rows["reason"] = naive.reason.fillna("").astype(str)
     still_open = (tallies.cases - tallies.deaths - tallies.recovered).clip(lower=0)
@@ -215,13 +219,13 @@ def _rates(summed: Counts, tallies: pd.DataFrame, delay: Delay) -> pd.DataFrame:
         add_reason(rows, is_open, NO_FOLLOW_UP)
         return rows
 
-    to_come = (dated.rate * dated.cases - dated.deaths).clip(0, still_open)
+    to_come = (now.fillna(dated.rate) * (dated.cases - dated.known_outcomes)).clip(0, still_open)
     rate = pd.Series(ratio(naive.deaths + to_come, naive.cases))
-    scale = (rate / dated.rate).fillna(1)
+    scale = pd.Series(ratio(rate, dated.rate)).fillna(1)
     adjusted = {
         "rate": rate,
         "low": dated.low * scale,
-        "high": (dated.high * scale).clip(upper=1),
+        "high": np.fmax(dated.high * scale, rate).clip(upper=1),
         "known": dated.known_outcomes,
         "deaths_to_come": to_come,
     }

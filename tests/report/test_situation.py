@@ -14,7 +14,7 @@ from rates.report import percent, rate_and_interval
 from rates.report.render import quarto
 from tests.helpers import contents, line_list, pdf_text, prose
 
-TITLE, AUTHOR = 'Fever #2 in "the *North*" {{< env HOME >}}', "Ministry @ <Field> team"
+TITLE, AUTHOR = 'Fever #2 in "the *North*" <b>', "Ministry @ <Field> team"
 
 
 @pytest.fixture(scope="module")
@@ -77,7 +77,7 @@ def test_the_word_file_is_editable_and_is_not_replaced_once_edited(
     whole = rates.tabulate(patients, unknown="drop").iloc[0]
     assert rate_and_interval(whole) in words and "Age 15 to 44" in words and "SECRET" not in words
     document = docx.Document(path)
-    heading = [each.text.replace("\u2060", "") for each in document.paragraphs[:3]]
+    heading = [each.text for each in document.paragraphs[:3]]
     assert (heading[0], heading[2]) == (TITLE, AUTHOR) and len(document.inline_shapes) > 3
     document.add_paragraph("My own words.")
     document.save(path)
@@ -89,6 +89,11 @@ def test_places_that_name_the_patients_are_summed(shared_kernel, tmp_path):
     listed = line_list(40, 0.3, 1).assign(village=[f"{n} SECRET Street" for n in range(40)])
     rates.render_report(data=listed, out=tmp_path, to="html", engine="builtin")
     assert [path for path, held in contents(tmp_path).items() if b"SECRET" in held] == []
+
+
+def test_a_title_is_no_shortcode():
+    with pytest.raises(rates.RatesError, match="text without"):
+        rates.render_report(data="example", title="{{< env HOME >}}")
 
 
 def test_a_word_file_is_only_for_your_own_data():

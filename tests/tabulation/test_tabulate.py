@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import rates
-from tests.helpers import FIELD, districts, line_list
+from tests.helpers import FIELD, line_list, outbreak
 
 TALLIES = ["cases", "deaths", "recovered", "unknown"]
 
@@ -132,10 +132,7 @@ def test_running_totals_by_stratum_with_a_total_that_holds_more():
     assert table.age.tolist() == ["0-19", "20-59", "60+", "unknown", "All"]
     assert (table.cases / 56).tolist() == [30, 50, 10, 5, 95]
     assert (table.deaths / 56).tolist() == [0, 1, 2, 0, 3]
-    whole = rates.estimate(STRATA, "delay-adjusted", delay="auto", combine=True).iloc[0]
-    assert table.iloc[-1][["rate", "low", "high"]].tolist() == pytest.approx(
-        whole[["rate", "low", "high"]].tolist()
-    )
+    assert table.rate.iloc[-1] == pytest.approx(rates.tabulate(STRATA).rate[0])
     early = rates.tabulate(STRATA, ["district", "age:60"], date="2021-03-10", locations="North")
     assert early.cases.tolist() == [800, 100, 50, 950]
 
@@ -157,10 +154,12 @@ def test_counts_that_are_too_short_or_lack_deaths_say_so():
     assert "leaves out the places" in silent.reason["All"]
 
 
-def test_counts_by_place_get_each_places_delay_adjusted_rate():
-    counts = districts().changed(recoveries=None)
-    expected = rates.estimate(counts, "delay-adjusted", delay="auto")
-    np.testing.assert_allclose(rates.tabulate(counts, "location").rate[:-1], expected.rate)
+def test_the_deaths_to_come_of_counts_follow_a_rate_that_has_fallen():
+    fallen = np.where(np.arange(240) < 100, 0.1, 0.02)
+    whole = outbreak([[500] * 200 + [0] * 40] * 2, fallen, 1).changed(recoveries=None)
+    table = rates.tabulate(whole, "location", date=whole.dates[199])
+    came = whole.deaths[:, 200:].sum(axis=1)
+    assert table.deaths_to_come.tolist() == pytest.approx([*came, came.sum()], rel=0.35)
 
 
 def test_a_pickle_keeps_the_patients_and_none_of_their_other_columns():

@@ -131,6 +131,8 @@ def _heading(given: dict[str, Any]) -> dict[str, Any]:
     for name, value in given.items():
         if value is not None and not (isinstance(value, str) and clean(value)):
             raise refusal(name, value, "some text")
+        if value and "{{" in value:  # Quarto would run it as a shortcode, even if it were escaped
+            raise refusal(name, value, "text without {{")
     return {name: clean(value) for name, value in given.items() if value is not None}
 
 

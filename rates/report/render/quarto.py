@@ -50,11 +50,6 @@ def page(chapter: Chapter) -> str:
     return chapter.path.removesuffix(".qmd") + ".html"
 
 
-def _literal(text: str) -> str:
-    """In a title, Quarto expands a shortcode even if it is escaped. A word joiner stops that."""
-    return escape(text.replace("{{", "{\u2060{"))
-
-
 def _put_in_place(
     book: Book, chapters: Mapping[Chapter, Computed], formats: tuple[str, ...]
 ) -> None:
@@ -71,7 +66,7 @@ def _put_in_place(
 
     path = book.folder / f"_quarto-{book.profile}.yml"
     profile = yaml.safe_load(path.read_text("utf-8"))
-    profile["book"] |= {"title": _literal(book.title), "author": _literal(book.author)}
+    profile["book"] |= {"title": escape(book.title), "author": escape(book.author)}
     if "docx" in formats:
         profile.pop("format", None)
     path.write_text(yaml.safe_dump(profile), "utf-8")
