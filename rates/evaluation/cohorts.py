@@ -1,16 +1,18 @@
 """Estimators scored against what the fatality rate of real cohorts proved to be."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from rates.arrays import Z95, Bools, Floats, Ints, occurred, ratio, trailing_sum
+from rates.arrays import Bools, Floats, Ints, occurred, ratio, trailing_sum
 from rates.data.counts import Counts
 from rates.data.download import download
 from rates.data.sources import outbreaks
-from rates.evaluation.rivals import FLOOR, WINDOW_DAYS, Entry, Estimator
+from rates.data.summing import combined
+from rates.evaluation.rivals import WINDOW_DAYS, Entry, Estimator
+from rates.evaluation.scores import scores
 
 LEAST_EXPECTED_DEATHS = 10  # a smaller cohort says too little of its own rate to be a truth
 SUNDAY = 6
@@ -18,13 +20,17 @@ SUNDAY = 6
 
 @dataclass(frozen=True)
 class Outbreak:
-    """A source, the dates to score, and its two ways of dating with a label for each."""
+    """A source, the dates to score, and its ways of dating with a label for each.
+
+    The places in ``alone`` are separate outbreaks, which are scored throughout.
+    """
 
     source: str
     build: Callable[..., outbreaks.Linked]
-    start: str
-    end: str
     datings: dict[str, str]
+    start: str = "1900-01-01"
+    end: str = "2100-01-01"
+    alone: tuple[str, ...] = ()
 
     def sundays(self, counts: Counts) -> Ints:
         days = counts.dates
@@ -33,37 +39,46 @@ class Outbreak:
         )
 
 
+_BY_CASE = {"report": "cases by report", "onset": "cases by onset"}
 OUTBREAKS = {
     "Malaysia": Outbreak(
         "malaysia-2023",
         outbreaks.malaysia,
+        {"announcement": "deaths as announced", "death": "deaths by date of death"},
         "2020-10-01",
         "2022-12-31",
-        {"announcement": "deaths as announced", "death": "deaths by date of death"},
     ),
     "Mexico": Outbreak(
         "mexico-2021",
         outbreaks.mexico,
+        {"first visit": "cases by first visit", "onset": "cases by onset"},
         "2020-04-15",
         "2021-03-31",
-        {"first visit": "cases by first visit", "onset": "cases by onset"},
     ),
-    "Guinea": Outbreak(
-        "ebola-guinea",
-        outbreaks.ebola,
-        "2014-04-01",
-        "2015-08-15",
-        {"report": "cases by report", "onset": "cases by onset"},
+    "Guinea": Outbreak("ebola-guinea", outbreaks.ebola, _BY_CASE, "2014-04-01", "2015-08-15"),
+    "Colombia": Outbreak("colombia-2020", outbreaks.colombia, _BY_CASE, "2020-03-22", "2020-06-07"),
+    "Germany": Outbreak(
+        "germany-2023",
+        outbreaks.germany,
+        {"announcement": "deaths as announced"},
+        "2020-05-01",
+        "2023-02-28",
+    ),
+    "Congo": Outbreak(
+        "ebola-drc",
+        outbreaks.congo,
+        {"onset": "cases by onset"},
+        alone=("Kikwit", "Boende", "Mweka2008"),
     ),
 }
 
 
 @dataclass(frozen=True, eq=False)
 class Cohorts:
-    """For each place and Sunday, the cases of the last 28 days and how many of them died.
+    """For each place and date, the cases of the last days and how many of them died.
 
-    An estimator is given ``counts`` alone. ``fatal`` dates each death by its case, and
-    ``columns`` are the Sundays. The other arrays have a row a place and a column a Sunday.
+    An estimator is given ``counts`` alone. ``fatal`` dates each death by its case, and ``columns``
+    are the dates. The other arrays have a row a place and a column a date.
     """
 
     outbreak: str
@@ -98,55 +113,57 @@ class Cohorts:
 
     def summed(self) -> "Cohorts":
         """The whole country as one place."""
-        totals = {role: each.sum(axis=0)[None] for role, each in self.counts.series.items()}
-        counts = self.counts.changed(locations=(self.outbreak,), **totals)
+        counts = combined(self.counts).changed(locations=(self.outbreak,))
         fatal = self.fatal.sum(axis=0)[None]
         return Cohorts(self.outbreak, "all places summed", counts, fatal, self.columns)
 
+    def alone(self, place: str) -> "Cohorts":
+        """One place, from its first case to its last case or death."""
+        (row,) = self.counts.rows(place)
+        has_cases, has_deaths = self.counts.cases[row] > 0, self.counts.deaths[row] > 0
+        first, last = has_cases.argmax(), np.flatnonzero(has_cases | has_deaths)[-1]
+        counts = self.counts.take([row]).between(*self.counts.dates[[first, last]])
+        columns = self.columns[(first <= self.columns) & (self.columns <= last)] - first
+        return Cohorts(self.outbreak, place, counts, self.fatal[[row], first : last + 1], columns)
+
     def score(self, entry: Entry, among: Bools | bool = True) -> dict[str, float]:
-        """The mean |log(estimate / truth)|, and how often the interval holds the truth.
-
-        ``coverage`` is that of the interval as a user gets it. The cohort's rate has a chance
-        variation of its own, and for ``widened_coverage`` that is added to the interval's.
-        Cells without an estimate, or not ``among`` those chosen, are not scored.
-        """
+        """Cells without an estimate, or not ``among`` those chosen, are not scored."""
         cells = self.scored & np.isfinite(entry.rate) & among
-        truth, rate = self.truth[cells], entry.rate[cells].clip(FLOOR, 1)
-        miss = np.abs(np.log(rate / truth))
-        scores = {"cells": int(cells.sum()), "error": miss.mean()}
-        if entry.low is not None and entry.high is not None:
-            low, high = entry.low[cells], entry.high[cells]
-            scores["coverage"] = np.mean((low <= truth) & (truth <= high))
-            limit = np.where(truth < rate, low, high).clip(1e-300)
-            own_variance = (np.log(limit / rate) / Z95) ** 2
-            chance_variance = (1 - truth).clip(0) / (self.died[cells] + 0.5)
-            widened_margin = Z95 * np.sqrt(own_variance + chance_variance)
-            scores["widened_coverage"] = np.mean(miss < widened_margin)
-        return scores
+        return scores(entry.at(cells), self.truth[cells], self.died[cells])
 
 
-def _three_series(name: str, outbreak: Outbreak, **chosen: str) -> list[Cohorts]:
-    """An outbreak by place with either dating, and the first of these summed."""
-    paths, by_place = download(outbreak.source), []
+def by_dating(name: str, **chosen: str) -> list[Cohorts]:
+    """An outbreak by place, in each of its ways of dating."""
+    outbreak, found = OUTBREAKS[name], []
     for dating, label in outbreak.datings.items():
-        counts, fatal = outbreak.build(*paths, by=dating, **chosen)
-        by_place.append(Cohorts(name, label, counts, fatal, outbreak.sundays(counts)))
-    return [*by_place, by_place[0].summed()]
+        counts, fatal = outbreak.build(*download(outbreak.source), by=dating, **chosen)
+        found.append(Cohorts(name, label, counts, fatal, outbreak.sundays(counts)))
+    return found
+
+
+def _series(name: str, **chosen: str) -> list[Cohorts]:
+    first, *others = by_dating(name, **chosen)
+    if OUTBREAKS[name].alone:
+        return [first.alone(place) for place in OUTBREAKS[name].alone]
+    return [first, *others, first.summed()] if len(first.counts.locations) > 1 else [first]
 
 
 def real_cohorts() -> list[Cohorts]:
-    """Nine series, three from each of the outbreaks on which our estimator was designed."""
-    return [each for name, outbreak in OUTBREAKS.items() for each in _three_series(name, outbreak)]
+    """The sixteen series of the six outbreaks."""
+    return [each for name in OUTBREAKS for each in _series(name)]
 
 
 def untouched_cohorts() -> list[Cohorts]:
     """Ebola in Guinea's two neighbours, which had no part in the design of our estimator.
 
-    A third or more of their patients have no recorded outcome and are left out, so these rates are
-    not those of the epidemic. The patients that remain are still real, linked cohorts.
+    Many of their patients have no recorded outcome or date of death, and are left out. So these
+    rates are not those of the epidemic. The patients that remain are still real, linked cohorts.
     """
-    ebola, countries = OUTBREAKS["Guinea"], ("Sierra Leone", "Liberia")
-    return [each for name in countries for each in _three_series(name, ebola, country=name)]
+    return [
+        replace(each, outbreak=country)
+        for country in ("Sierra Leone", "Liberia")
+        for each in _series("Guinea", country=country)
+    ]
 
 
 def score_cohorts(series: Sequence[Cohorts], estimators: Mapping[str, Estimator]) -> pd.DataFrame:

@@ -31,6 +31,9 @@ class Entry(NamedTuple):
     low: Floats | None = None
     high: Floats | None = None
 
+    def at(self, cells: Any) -> "Entry":
+        return Entry(self.rate[cells], *(x if x is None else x[cells] for x in self[1:]))
+
 
 Estimator = Callable[[Counts, Ints], Entry]
 

@@ -10,7 +10,8 @@ from rates.errors import RatesError
 SETTINGS = Path("analysis/settings.yml")
 BOOK_SOURCES = (
     "jhu-2022", "who-2023", "sars-hong-kong", "nyt-2021", "china-2020", "natural-earth",
-    "malaysia-2023", "mexico-2021", "ebola-guinea", "colombia-2020", "ebola-drc",
+    "malaysia-2023", "mexico-2021", "ebola-guinea", "germany-2023",
+    "colombia-2020", "ebola-drc",
 )  # fmt: skip
 
 

@@ -190,6 +190,7 @@ BUILDERS: dict[str, Callable[..., Counts]] = {
     "malaysia-2023": lambda *paths: outbreaks.malaysia(*paths).counts,
     "mexico-2021": lambda *paths: outbreaks.mexico(*paths).counts,
     "ebola-guinea": lambda *paths: outbreaks.ebola(*paths).counts,
+    "germany-2023": lambda *paths: outbreaks.germany(*paths).counts,
     "colombia-2020": lambda *paths: outbreaks.colombia(*paths).counts,
     "ebola-drc": lambda *paths: outbreaks.congo(*paths).counts,
 }

@@ -190,6 +190,26 @@ SOURCES = {
             ),
         ),
     ),
+    "germany-2023": Source(
+        "Robert Koch Institute, COVID-19 in Germany to June 2023",
+        "Deaths CC BY 4.0; cases held in a repository that states no licence",
+        (
+            _github(
+                "germany-2023",
+                "de-state-DE-total.tsv",
+                "cc2a440ea6ebb19914a151b5b0584689e6bb8b2c66492c6c1687e75137e16ba2",
+                "entorb/COVID-19-Coronavirus-German-Regions"
+                "/f63f938720b91909c4faea499f349a3cf217a7e4/data/de-states",
+            ),
+            _github(
+                "germany-2023",
+                "COVID-19-Todesfaelle_Deutschland.csv",
+                "8d030b147780e913e5f1e4fa4fc8acd685bc725f3a235a90cb193afce12b950d",
+                "robert-koch-institut/COVID-19-Todesfaelle_in_Deutschland"
+                "/8052bfa517d544d154c3822e0b533304fbf88eab",
+            ),
+        ),
+    ),
     "colombia-2020": Source(
         "Colombia's National Institute of Health, COVID-19 patients to July 2020",
         "Held in a repository that states no licence",

@@ -81,6 +81,16 @@ def mexico(
     return _linked(daily(cases), daily(deaths), daily(fatal), how)
 
 
+def germany(by_case: Path, announced: Path, by: str = "announcement") -> Linked:
+    """The nation's cases by their report, and its deaths as they were announced."""
+    totals = pd.read_csv(by_case, sep="\t", index_col="Date", parse_dates=True)[["Cases", "Deaths"]]
+    new = totals - totals.shift(fill_value=0)
+    deaths = pd.read_csv(announced, index_col="Berichtsdatum", parse_dates=True).Todesfaelle_neu
+    series = (new.Cases, deaths[: new.index[-1]], new.Deaths)
+    cases, died, fatal = (each.to_frame("Germany").T for each in series)
+    return _linked(cases, died, fatal, f"Cases are dated by their report, and deaths by the {by}.")
+
+
 def of_patients(patients: pd.DataFrame, by: str, whose: str) -> Linked:
     """From `line_lists`: cases by ``"report"`` or ``"onset"``, and deaths no earlier than those."""
     dated = patients.assign(case=patients[f"{by}_date"]).dropna(subset="case")
