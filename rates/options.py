@@ -80,6 +80,7 @@ class ColumnOptions(TypedDict, total=False):
     deaths_column: Annotated[Texts, _column("deaths")]
     recoveries_column: Annotated[Texts, _column("recoveries")]
     population_column: Annotated[Texts, _column("populations")]
+    age_column: Annotated[Texts, _column("ages, by which realtime weighs the cases")]
     code_column: Annotated[Texts, _column("the places' codes")]
     indicator_column: Annotated[Texts, _column("words for what each row counts")]
     value_column: Annotated[Texts, _column("numbers beside those words")]

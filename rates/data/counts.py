@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from rates.arrays import NO_DAY, Bools, Floats, Ints, sums
+from rates.data.events import Events, positions
 from rates.data.follow_up import FollowUp
 from rates.data.outcome import Outcome
 from rates.data.places import find_place
@@ -68,6 +69,8 @@ class Counts:
         From a line list, each patient's dates and outcome.
     origin : Origin or None
         The way back to the file's other columns, for `tabulate`. A part of a table has none.
+    events : dict of Events
+        The ages and the dates of report of the cases and deaths, where the file has them.
 
     Examples
     --------
@@ -94,6 +97,7 @@ class Counts:
     why_no_recoveries: str = ""
     patients: FollowUp | None = None
     origin: "Origin | None" = None
+    events: Mapping[str, Events] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return f"<Counts of {self.name}: {self.extent}>"
@@ -149,13 +153,14 @@ class Counts:
         return list(dict.fromkeys(find_place(name, self.locations, self.codes) for name in wanted))
 
     def take(self, rows: Sequence[int]) -> "Counts":
-        index = list(rows)
+        index, position = list(rows), positions(list(rows), len(self.locations))
         return self.changed(
             locations=tuple(self.locations[row] for row in index),
             codes=tuple(self.codes[row] for row in index) if self.codes else (),
             population=None if self.population is None else self.population[index],
             undated={role: values[index] for role, values in self.undated.items()},
-            patients=self.patients and self.patients.in_places(index, len(self.locations)),
+            patients=self.patients and self.patients.moved(position),
+            events={role: each.moved(position) for role, each in self.events.items()},
             origin=self.patients and self.origin,
             **{role: values[index] for role, values in self.series.items()},
         )
@@ -205,9 +210,13 @@ class Counts:
         """So many of the ``patients`` in each place and period, by the dates of their cases."""
         assert self.patients is not None
         chosen = self.patients.keep(who)
-        column = self.columns_of(chosen.day)
-        cell = (chosen.place * len(self.dates) + column)[column >= 0]
-        return sums(cell, chosen.weight[column >= 0], self.cases.size).reshape(self.cases.shape)
+        return self.gridded(chosen.place, chosen.day, chosen.weight)
+
+    def gridded(self, place: Ints, day: Ints, amount: Floats) -> Floats:
+        """The sum of these amounts in each place and period."""
+        column = self.columns_of(day)
+        cell = (place * len(self.dates) + column)[column >= 0]
+        return sums(cell, amount[column >= 0], self.cases.size).reshape(self.cases.shape)
 
     @property
     def deaths_at_case(self) -> Floats | None:

@@ -65,10 +65,8 @@ class FollowUp:
     def keep(self, who: Bools | Ints, **changes: Any) -> "FollowUp":
         return replace(self, **{name: getattr(self, name)[who] for name in _COLUMNS} | changes)
 
-    def in_places(self, rows: list[int], places: int) -> "FollowUp":
-        """Those in these of so many places, which are numbered anew."""
-        position = np.full(places, -1)
-        position[rows] = np.arange(len(rows))
+    def moved(self, position: Ints) -> "FollowUp":
+        """With each place at a new position, or left out if that is -1."""
         moved = replace(self, place=position[self.place])
         return moved.keep(moved.place >= 0)
 

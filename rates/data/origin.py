@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from rates.arrays import NO_DAY
-from rates.data.counts import Counts, Note
+from rates.data.counts import WEEK, Counts, Note
 from rates.data.follow_up import FollowUp, with_losses
+from rates.data.gathering import with_events
 from rates.data.guess.outcomes import is_no, only_says_alive
 from rates.data.layouts import as_of, line_list
 from rates.data.layouts.apply import Result
@@ -41,6 +42,8 @@ def with_origin(counts: Counts, result: Result) -> Counts:
     parts = result.parts
     sheets = [line_list.read_patients(p)[0] if p.has_patients else p.sheet for p in parts]
     counts = counts.changed(origin=Origin(parts, sheets))
+    if counts.step <= WEEK:
+        counts = with_events(counts, parts, sheets)
     if not parts[0].has_patients or len(parts) > 1:  # separate files link no death to its case
         return counts
     listed = _followed(parts[0], counts)

@@ -26,6 +26,7 @@ from rates.options import NONE, ROLES
 # These options hold for a file of deaths or recoveries too, if it has the columns that they name.
 _IF_PRESENT = (
     "date_column", "location_column", "population_column", "strata", "update_column", "report_date",
+    "age_column",
 )  # fmt: skip
 _OPENING = ("sheet", "encoding", "delimiter")
 

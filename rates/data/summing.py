@@ -1,7 +1,5 @@
 """Summing counts: days into weeks, and all places into one."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
@@ -63,12 +61,13 @@ def combined(counts: Counts) -> Counts:
         return np.where(np.isnan(values).all(axis=0), np.nan, np.nansum(values, axis=0))[None]
 
     places = [name for name in counts.locations if name != NO_PLACE]
-    patients = counts.patients
+    as_one = np.zeros(len(counts.locations), int)
     return counts.changed(
         Note("Combined", f"Summed into one place: {some(places or [ONE_PLACE])}.", odd=False),
         locations=(ONE_PLACE,),
         codes=("",),
-        patients=patients and replace(patients, place=np.zeros_like(patients.place)),
+        patients=counts.patients and counts.patients.moved(as_one),
+        events={role: each.moved(as_one) for role, each in counts.events.items()},
         population=None if counts.population is None else counts.population.sum(keepdims=True),
         undated={role: values.sum(keepdims=True) for role, values in counts.undated.items()},
         **{role: total(values) for role, values in counts.series.items()},

@@ -1,6 +1,5 @@
 """Numbers cut into bands, and dates into cohorts."""
 
-import re
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -10,44 +9,13 @@ import pandas as pd
 from rates.arrays import NO_DAY, Floats, Ints
 from rates.data.answers import Reading
 from rates.data.files.cells import Cells
-from rates.data.files.labels import plain
-from rates.data.files.numbers import number
-from rates.data.guess.vocabulary import age_range, name_of, word_set
+from rates.data.guess.ages import in_a_year, span, unit_of
 from rates.data.layouts.values import missing_test, pairs
 from rates.errors import RatesError, some, typed
 from rates.tabulation.labels import is_unknown
 
 PERIODS = {"day": "D", "week": "W-SUN", "month": "M", "quarter": "Q", "year": "Y"}
-OLDEST = 125  # years
 _WRITTEN = {"day": "%Y-%m-%d", "week": "%Y-%m-%d", "month": "%Y-%m", "year": "%Y"}
-_IN_A_YEAR = {
-    1: word_set("y yr yrs yo year years a an ans ano anos anni jahr jahre"),
-    12: word_set("m mo mos mth mths month months mes meses mois mesi monat monate"),
-    52: word_set("w wk wks week weeks semana semanas semaine semaines wochen"),
-    365: word_set("d day days dia dias j jour jours giorni tag tage"),
-}
-_WITH_UNIT = re.compile(r"(\d+(?:[.,]\d+)?) ?([^\W\d]+)\.?(?: old)?")
-
-
-def _in_a_year(unit: str) -> int | None:
-    return next((many for many, words in _IN_A_YEAR.items() if plain(unit) in words), None)
-
-
-def unit_in(words: Sequence[str]) -> int:
-    """How many of the unit in a title such as "age_months" there are in a year."""
-    return next((many for word in words if len(word) > 1 and (many := _in_a_year(word))), 1)
-
-
-def _span(label: str, reading: Reading, is_age: bool) -> tuple[float, float] | None:
-    """The least and the most that a label may stand for, as in "7", "6 months" or "40-49"."""
-    value = number(label, reading["decimal"] or ("," if is_age and "," in label else "."))
-    if value is None and is_age and (found := _WITH_UNIT.fullmatch(label)):
-        many = _in_a_year(found[2])
-        value = float(found[1].replace(",", ".")) / many if many else None
-    if value is not None:
-        return None if is_age and not 0 <= value <= OLDEST else (value, value)
-    span, unit = age_range(label), _in_a_year(plain(label).rpartition(" ")[2]) or 1
-    return span and (span[0] / unit, span[1] / unit)
 
 
 def spans(cells: Cells, reading: Reading, is_age: bool, units: Cells | None) -> Floats:
@@ -55,9 +23,9 @@ def spans(cells: Cells, reading: Reading, is_age: bool, units: Cells | None) -> 
     is_missing, meant = missing_test(reading), pairs(reading["same"])
     labels = [meant.get(label.casefold(), label) for label in cells.labels]
     has_none = [is_missing(label) or is_unknown(label, are_words=False) for label in labels]
-    of_years = is_age and units is None and unit_in(name_of(cells.title).words) == 1
+    of_years = is_age and units is None and unit_of(cells.title) == 1
     found = [
-        (np.nan, np.nan) if blank else _span(label, reading, of_years)
+        (np.nan, np.nan) if blank else span(label, reading["decimal"], of_years)
         for label, blank in zip(labels, has_none, strict=True)
     ]
     if unread := [at for at, each in enumerate(found) if each is None]:
@@ -72,7 +40,7 @@ def spans(cells: Cells, reading: Reading, is_age: bool, units: Cells | None) -> 
 
 def _units(units: Cells, has_age: np.ndarray) -> Floats:
     """How many of each row's unit there are in a year. Without one, an age is in years."""
-    found = [1 if is_unknown(label) else _in_a_year(label) for label in units.labels]
+    found = [1 if is_unknown(label) else in_a_year(label) for label in units.labels]
     many = np.array(found, float)[units.index]
     if (unread := np.isnan(many) & has_age).any():
         raise RatesError(

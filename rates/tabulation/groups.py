@@ -11,6 +11,7 @@ from rates.data.counts import day_number
 from rates.data.files.cells import Cells
 from rates.data.files.labels import key
 from rates.data.files.numbers import number
+from rates.data.guess.ages import AGE, titles_having, unit_of
 from rates.data.guess.vocabulary import name_of, word_set
 from rates.data.layouts import values
 from rates.data.layouts.sheet import find_title, listed
@@ -24,8 +25,6 @@ Cut = TypeVar("Cut", int, float)
 
 UNKNOWN = "unknown"
 PLACE, CASE_DATE = "(place)", "(date)"  # stand for what the reading gives, whatever its columns
-AGE = word_set("age ages agegroup ageband agecat edad idade alter altersgruppe eta etaria etario")
-_UNIT = word_set("unit units unidad unidade unite einheit medida")
 _ALIASES = {"location": PLACE, "place": PLACE, "onset": CASE_DATE, "date": CASE_DATE}
 _NAMING = word_set("id uid uuid identifier epid name nom nombre nome surname phone address")
 _OF_A_PERSON = _NAMING | word_set("patient case caso cas person record full first last de du of")
@@ -83,9 +82,7 @@ def titles_for(name: str, titles: Sequence[str]) -> list[str]:
     if key(name) in _ALIASES:
         return [_ALIASES[key(name)]]
     words = {"age": AGE, "sex": SEX, "gender": SEX}.get(key(name), frozenset())
-    found = [t for t in titles if name_of(t).has(words) and not name_of(t).has(_UNIT)]
-    found = [title for title in found if not name_of(title).role]
-    return [title for title in found if len(name_of(title).words) == 1] or found
+    return titles_having(words, titles)
 
 
 def title_for(wanted: Request, titles: Sequence[str]) -> str:
@@ -94,13 +91,6 @@ def title_for(wanted: Request, titles: Sequence[str]) -> str:
         known = f"it may be {listed(found)}" if found else f"the columns are {listed(titles)}"
         raise RatesError(f"{option(wanted.keyword)} names {wanted.name!r}, but {known}.")
     return found[0]
-
-
-def age_units(title: str, titles: Sequence[str]) -> list[str]:
-    """The column that gives the unit of this column's ages, if there is one."""
-    if not name_of(title).has(AGE) or name_of(title).has(word_set("years year group cat")):
-        return []
-    return [t for t in titles if name_of(t).has(AGE) and name_of(t).has(_UNIT) and t != title][:1]
 
 
 def all_differ(labels: int, patients: float) -> bool:
@@ -133,7 +123,7 @@ def grouping(records: Records, wanted: Request) -> Grouping:
         is_age = name_of(cells.title).has(AGE)
         held = bands.spans(cells, reading, is_age, units)
         if is_age and wanted.name != cells.title and not units:  # "age" is in years
-            held = held / bands.unit_in(name_of(cells.title).words)
+            held = held / unit_of(cells.title)
         position, labels = bands.banded(cells.title, held, _rising(cuts, wanted), is_age)
     else:
         days = _rising(_days(wanted), wanted)

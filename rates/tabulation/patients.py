@@ -9,6 +9,7 @@ from rates.arrays import NO_DAY, Bools, Floats, Ints, ratio, sums
 from rates.data.counts import WEEK, Counts
 from rates.data.files.cells import Cells
 from rates.data.follow_up import MANY_LOST, FollowUp
+from rates.data.guess.ages import unit_columns
 from rates.data.guess.date_order import guess_order
 from rates.data.outcome import Outcome
 from rates.errors import RatesError, option
@@ -97,7 +98,7 @@ class Patients:
         origin = require_origin(self.counts)
         reading = origin.parts[0].reading
         groups.check_anonymous(origin.sheets[0][title], reading, request)
-        units = map(self._cells, groups.age_units(title, self.titles))
+        units = map(self._cells, unit_columns(title, self.titles))
         return Column(self._cells(title), reading, *units)
 
     def days(self, request: Request) -> Ints:

@@ -1,10 +1,8 @@
 """The rows of the table, from counts: by place, by stratum, or by any other column of labels."""
 
-import copy
 import warnings
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,9 +11,9 @@ import pandas as pd
 from rates.arrays import NO_DAY, Bools, Floats, Ints, ratio
 from rates.data.counts import ONE_PLACE, WEEK, Counts
 from rates.data.files.cells import Cells, grouped
-from rates.data.layouts import line_list, table, values
-from rates.data.layouts.grid import Series, summed_by_cell
-from rates.data.layouts.measures import holding, measures_of
+from rates.data.layouts.apart import kept_apart
+from rates.data.layouts.grid import summed_by_cell
+from rates.data.layouts.measures import measures_of
 from rates.data.layouts.part import Part, naming
 from rates.data.layouts.repeats import without_totals
 from rates.data.layouts.sheet import Sheet
@@ -110,7 +108,7 @@ class Strata:
         totals = {label.casefold() for label in origin.parts[0].reading["total"]}
         for part, sheet in zip(origin.parts, origin.sheets, strict=True):
             with naming(part.name):
-                for series, cells in _series(part, sheet, self._own):
+                for series, cells in kept_apart(part, sheet, _titles(part, sheet, self._own)):
                     rows = [
                         -1 if name in totals else 0 if is_combined else position.get(name, -1)
                         for name in map(str.casefold, series.names)
@@ -118,7 +116,7 @@ class Strata:
                     place, period = np.array(rows)[series.place], counts.columns_of(series.day)
                     kept = (place >= 0) & ((period >= 0) | (series.day == NO_DAY))
                     if series.role in counts.series:
-                        yield _kept(Tally(series.role, place, period, series.count, cells), kept)
+                        yield _kept(Tally(series.role, place, period, series.count, [*cells]), kept)
 
     def _remainder(self, tallies: list[Tally]) -> Iterator[Tally]:
         """What the file's totals hold beyond these tallies. Its group is not known."""
@@ -170,6 +168,7 @@ class Strata:
             codes=(),
             population=None,
             origin=None,
+            events={},
             undated=undated,
             **grids,
         )
@@ -245,32 +244,19 @@ def _no_cohorts(request: Request) -> RatesError:
     )
 
 
-def _series(
-    part: Part, sheet: Sheet, requests: list[Request]
-) -> Iterator[tuple[Series, list[Cells | None]]]:
-    """The part's new counts, kept apart by these columns, and each count's cells in them."""
-    titles = [groups.title_for(each, sheet.titles) for each in requests]
-    if part.has_patients:
-        for request, cells in zip(requests, sheet.get(titles), strict=True):
-            groups.check_anonymous(cells, part.reading, request)
-        yield line_list.read_patients(part)[1].events(part.reading.roles[0]), [*sheet.get(titles)]
-        return
-    reading = copy.copy(part.reading)
-    counted = [each for role in reading.roles for each in measures_of(sheet, reading, role)]
+def _titles(part: Part, sheet: Sheet, requests: list[Request]) -> list[str]:
+    """The part's columns of these names, each of which must hold labels."""
+    reading, titles = part.reading, [groups.title_for(each, sheet.titles) for each in requests]
     for request, title in zip(requests, titles, strict=True):
+        if part.has_patients:
+            groups.check_anonymous(sheet[title], reading, request)
+            continue
+        counted = [each for role in reading.roles for each in measures_of(sheet, reading, role)]
         if title in sheet.named(reading, "date_column"):
             raise _no_cohorts(request)
         if title in (*counted, *sheet.named(reading, "value_column")):
             raise RatesError(f"{title!r} holds the counts. Give {option(request.keyword)} labels.")
-    reading.answers, reading.memo = reading.answers | {"strata": [*reading["strata"], *titles]}, {}
-    for title in titles:
-        cells = sheet[title]
-        sheet = sheet.keep(~values.labelled(cells, reading["total"], bare=True)[cells.index])
-    if not len(sheet):
-        raise RatesError("No row counts one group of all these columns. Take them one at a time.")
-    for series, measure, source in table.sourced_series(sheet, reading):
-        columns = holding(sheet, reading, measure)[0].get(titles)
-        yield series, [replace(c, index=c.index[source], rows=c.rows[source]) for c in columns]
+    return titles
 
 
 def _kept(tally: Tally, mask: Bools) -> Tally:

@@ -7,6 +7,7 @@ from rates.data.files.dates import WITHIN_TEXT, readings
 from rates.data.files.labels import clean
 from rates.data.follow_up import MANY_LOST
 from rates.data.guess import date_order, dates, outcomes
+from rates.data.guess.ages import AGE
 from rates.data.guess.header import Header, header_of, unique
 from rates.data.guess.layout import IDS, needed_roles
 from rates.data.guess.outcomes import DIED, LOST, NO_OUTCOME, RECOVERED
@@ -28,7 +29,7 @@ _BY_NAME = "by name"
 def guess_line_list(part: Part) -> None:
     header, reading = header_of(part.sheet.titles), part.reading
     ends = header.dated("deaths", "recoveries", "outcome")
-    part.sheet.get([*header.case_dates, *ends, *header.outcomes, *header.having(IDS)])
+    part.sheet.get([*header.case_dates, *ends, *header.outcomes, *header.having(IDS | AGE)])
     if len(needed_roles(part)) == 1:
         _guess_events(part, header)
         return

@@ -14,6 +14,7 @@ from rates.data.guess import (
     series,
     totals,
 )
+from rates.data.guess.ages import guess_age_column
 from rates.data.guess.header import header_of
 from rates.data.guess.line_list import guess_line_list
 from rates.data.guess.numbers import guess_numbers
@@ -36,6 +37,7 @@ def guess(parts: Sequence[Part], check_where: Callable[[Part], None]) -> None:
         with naming(part.name):
             _guess_rows(part)
             guess_reporting(part)
+            guess_age_column(part)
     kinds.guess_kinds(parts)
     calendar.guess_period(parts)
 

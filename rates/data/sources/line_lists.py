@@ -1,7 +1,7 @@
 """Three published line lists, each as a table of patients with the same columns.
 
-Those are ``place``, ``onset_date``, ``report_date``, ``outcome`` and ``outcome_date``. The outcome
-is "died", "recovered" or blank. A death without a date is left out, with its case.
+Those are ``place``, ``age``, ``onset_date``, ``report_date``, ``outcome`` and ``outcome_date``.
+The outcome is "died", "recovered" or blank. A death without a date is left out, with its case.
 """
 
 import zipfile
@@ -28,6 +28,7 @@ def west_africa(line_list: Path, country: str = "Guinea") -> pd.DataFrame:
 
     return _patients(
         place=records.CL_DistrictRes.fillna("Not recorded"),
+        age=records.Age,
         onset_date=dates("DateOnsetInferred"),
         report_date=dates("DateReport"),
         outcome=records.FinalStatus.map({"Dead": "died", "Alive": "recovered"}),
@@ -47,6 +48,7 @@ def colombia(archive: Path) -> pd.DataFrame:
     ended = dates("Fecha de muerte").where(outcome == "died", dates("Fecha recuperado"))
     return _patients(
         place=records["Departamento o Distrito "],
+        age=records.Edad,
         onset_date=dates("FIS").fillna(dates("Fecha de notificación")),
         report_date=dates("fecha reporte web"),
         outcome=outcome,
@@ -65,6 +67,7 @@ def congo(line_list: Path) -> pd.DataFrame:
     ended = dates("Date_of_Death").where(outcome == "died", dates("Date_hospital_discharge"))
     patients = _patients(
         place=records.Outbreak,
+        age=records.Age,
         onset_date=dates("Date_of_onset_symp"),
         report_date=dates("Date_of_notification"),
         outcome=outcome,

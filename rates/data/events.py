@@ -1,0 +1,49 @@
+"""What a file says of its cases or deaths beyond place and date: their ages, and their reports."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rates.arrays import Floats, Ints
+
+NO_BAND = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Events:
+    """One value for each case, death or count of them. Days are numbered from 1970.
+
+    Attributes
+    ----------
+    place : ndarray
+        The position among the counts' locations.
+    band : ndarray or None
+        The band of ages, from 0, or `NO_BAND` if the age is not known.
+    reported : ndarray or None
+        The day on which it entered the file, if that can be later than its own ``day``.
+    written : int
+        The day of the file's last reports.
+    """
+
+    place: Ints
+    day: Ints
+    amount: Floats
+    band: Ints | None
+    reported: Ints | None
+    written: int
+
+    def moved(self, position: Ints) -> "Events":
+        """With each place at a new position, or left out if that is -1."""
+        kept = position[self.place] >= 0
+        band, reported = (
+            None if each is None else each[kept] for each in (self.band, self.reported)
+        )
+        place, day, amount = position[self.place][kept], self.day[kept], self.amount[kept]
+        return replace(self, place=place, day=day, amount=amount, band=band, reported=reported)
+
+
+def positions(rows: list[int], places: int) -> Ints:
+    """Where each of so many places is among these rows, or -1."""
+    position = np.full(places, -1)
+    position[rows] = np.arange(len(rows))
+    return position
