@@ -15,7 +15,7 @@ from rates.data.reading import read_source
 from rates.errors import NotEstimableError, RatesError, option, plural, some, typed, warn
 from rates.models import BORROWING, METHODS
 from rates.models.ascertainment import ascertainment, check_baseline
-from rates.models.delay import AUTO, is_auto
+from rates.models.delay import AUTO, DEFAULT_DELAY, is_auto
 from rates.models.result import Estimate
 from rates.models.unknown import allow_for_lost, check_unknown, supposing
 from rates.options import READ_OPTIONS, EstimateKeywords
@@ -115,6 +115,11 @@ def estimate(
         _check_options(method, given)
     if counts.deaths_by_case:
         given = _without_delay(method, given)
+    if method == "delay-adjusted" and "delay" not in given:
+        warn(
+            f"The delay is COVID-19's, {DEFAULT_DELAY}, as none was given. While cases grow, a "
+            f"wrong delay gives a wrong rate. To learn it, use {typed(delay=AUTO)}."
+        )
     columns = (
         np.array([counts.column(date)])
         if start is None and end is None

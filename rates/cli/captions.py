@@ -10,7 +10,7 @@ _LAGGED = "Deaths are those of the one {unit} shown, and cases those of one {uni
 _TO_DATE = "Cases and deaths are totals to the date shown."
 _METHODS = {
     "realtime": (
-        "the rate now, from the deaths of recent weeks and the earlier cases that they came from",
+        "the share of the last 28 days' cases who will die",
         _OF_THE_PERIOD,
     ),
     "naive": ("deaths over cases, which is too low while patients are still ill", _TO_DATE),

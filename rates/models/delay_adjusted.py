@@ -7,8 +7,11 @@ from rates.arrays import Z95, Floats, Ints, ratio
 from rates.data.counts import Counts
 from rates.errors import option, warn
 from rates.models.delay import AUTO, DEFAULT_DELAY, Delay, delay_weighted, delay_weights, is_auto
-from rates.models.realtime.delay_learning import Learner, log_variance
+from rates.models.inputs import require_course
+from rates.models.realtime.delay_doubt import Doubt, doubt, explain_doubt
+from rates.models.realtime.delay_learning import Learner
 from rates.models.realtime.exposure import ConvolvedTotals
+from rates.models.realtime.opening import Opening
 from rates.models.result import Estimate, totals
 
 _LEAST_LOGIT, _MOST_LOGIT = -40, 36  # as near to 0 and to 1 as rounding lets a rate come
@@ -24,6 +27,7 @@ def delay_adjusted(counts: Counts, columns: Ints, delay: Delay = DEFAULT_DELAY) 
         known_outcomes = sum over t and j of cases[t - j] * delay[j]
         rate = deaths_to_date / known_outcomes
 
+    A first report that is a running total is spread over the days before it, as `Opening` says.
     The interval is the binomial likelihood-ratio one. With the delay ``"auto"``, the delay is
     learned as in `realtime`, and the doubt about it widens the interval.
 
@@ -36,26 +40,29 @@ def delay_adjusted(counts: Counts, columns: Ints, delay: Delay = DEFAULT_DELAY) 
     infectious diseases: a case study of an influenza pandemic". PLoS ONE 4. R's cfr does the same.
     """
     counts.require_even("delay-adjusted")
-    variance: Floats = np.zeros((len(counts.locations), len(columns)))
+    require_course("delay-adjusted", counts)
     if is_auto(delay):
-        outcomes, variance, delay_mean = _learned_outcomes(counts, columns)
-    else:
-        weights = delay_weights(delay, counts.step, density=True)
-        due = delay_weighted(np.nan_to_num(counts.cases), weights)
-        outcomes = np.cumsum(due, axis=1)[:, columns]
+        return _with_learned_delay(counts, columns)
+    weights = delay_weights(delay, counts.step, density=True)
+    outcomes = np.cumsum(delay_weighted(np.nan_to_num(counts.cases), weights), axis=1)[:, columns]
+    opening = Opening(counts, weights[None])
+    if opening.deaths.any():
+        outcomes += np.column_stack([opening.head_start(column)[0] for column in columns])
+    return _adjusted(counts, columns, outcomes)[0]
+
+
+def _adjusted(counts: Counts, columns: Ints, outcomes: Floats) -> tuple[Estimate, Floats]:
+    """The estimate from the outcomes that should be known, and its share that rests on them."""
     cases, deaths = totals(counts, columns)
     known = np.minimum(outcomes, cases)
+    delayed: Floats = np.ones(cases.shape)
     if (at_case := counts.deaths_at_case) is not None:
         known, delayed = _with_undated(known, cases, deaths, np.cumsum(at_case, axis=1)[:, columns])
-        variance = variance * delayed**2
     rate = ratio(deaths, known).clip(0, 1)
     excess = (deaths > known) & (cases > 0)
     rate[excess] = 1.0
     low, high = _likelihood_interval(rate, known.clip(0))
     result = Estimate(cases, deaths, rate, low, high, {"known_outcomes": known})
-    if is_auto(delay):
-        _widen(result, variance)
-        result.extra["delay_mean"] = delay_mean
     result.undefined(cases <= 0, "There are no cases yet.")
     result.undefined(np.isnan(rate), "No outcome is due yet.")
     result.undefined(deaths < 0, "Deaths to date are negative.")
@@ -63,7 +70,7 @@ def delay_adjusted(counts: Counts, columns: Ints, delay: Delay = DEFAULT_DELAY) 
         text = "Deaths exceed the expected outcomes, so the rate is capped at 1."
         result.explain(excess, text)
         warn(f"{text} The delay may be shorter than {option('delay')} says, or cases are missing.")
-    return result
+    return result, delayed
 
 
 def _with_undated(
@@ -93,26 +100,31 @@ def _likelihood_interval(rate: Floats, trials: Floats) -> tuple[Floats, Floats]:
     return np.minimum(limit(_LEAST_LOGIT), rate), np.maximum(limit(_MOST_LOGIT), rate)
 
 
-def _learned_outcomes(counts: Counts, columns: Ints) -> tuple[Floats, Floats, Floats]:
-    """The outcomes known under the delay as learned by each date, their log variance, its mean."""
+def _with_learned_delay(counts: Counts, columns: Ints) -> Estimate:
+    """Under the delay as it was learned by each date, and with the doubt about it."""
     learner = Learner(counts, AUTO)
+    means, shape = learner.candidates.means, (len(counts.locations), len(columns))
     so_far = ConvolvedTotals(np.nan_to_num(counts.cases), learner.candidates.delays)
-    outcomes, variance, delay_mean = np.empty((3, len(counts.locations), len(columns)))
+    outcomes, delay_mean = np.empty((2, *shape))
+    shifts, none = Doubt(*np.empty((len(Doubt._fields), *shape))), np.zeros(shape[0])
     position = {column: at for at, column in enumerate(columns.tolist())}
     for last in learner.runs_for(list(position)):
         for belief in learner.run(last):
             if (at := position.get(belief.column)) is not None:
-                by_candidate = so_far.between(-1, belief.column)
-                outcomes[:, at] = (belief.weights * by_candidate).sum(axis=0)
-                variance[:, at] = log_variance(by_candidate.clip(0), belief.weights)
-                delay_mean[:, at] = learner.candidates.means @ belief.weights
-    return outcomes, variance, delay_mean
+                due = so_far.between(-1, belief.column).clip(0)
+                due += learner.evidence.opening.head_start(belief.column)
+                outcomes[:, at] = (belief.weights * due).sum(axis=0)
+                delay_mean[:, at] = means @ belief.weights
+                for stored, value in zip(shifts, doubt(belief, means, due, none), strict=True):
+                    stored[:, at] = value
 
-
-def _widen(result: Estimate, variance: Floats) -> None:
-    """Add a further variance of the log rate to the distance of each limit."""
+    result, delayed = _adjusted(counts, columns, outcomes)
+    result.extra["delay_mean"] = delay_mean
     positive = result.rate > 0
-    rate, further = result.rate[positive], Z95 * np.sqrt(variance[positive])
-    for limit, side in ((result.low, -1), (result.high, 1)):
-        distance = np.hypot(np.log(limit[positive] / rate), further)
+    for limit, side, further in ((result.low, -1, shifts.down), (result.high, 1, shifts.up)):
+        rate = result.rate[positive]
+        distance = np.hypot(np.log(limit[positive] / rate), (delayed * further)[positive])
         limit[positive] = np.minimum(rate * np.exp(side * distance), 1)
+    short, long = (np.minimum(result.rate * np.exp(delayed * x), 1) for x in shifts[2:])
+    explain_doubt(result, short, long, positive)
+    return result

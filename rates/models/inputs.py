@@ -21,6 +21,16 @@ def require_periods(method: str, counts: Counts, column: int, least: int, why: s
         )
 
 
+def require_course(method: str, counts: Counts) -> None:
+    """A table with one row a place holds totals, which are no day's burst of cases."""
+    reporting = ~np.isnan(counts.cases)
+    if not counts.has_course and reporting.any(axis=0).sum() > 1:
+        raise NotEstimableError(
+            f"{method} needs a course over time, and each place in {counts.name} has one count. "
+            "Use naive."
+        )
+
+
 def require_own_dates(method: str, counts: Counts) -> None:
     """Deaths must have dates of their own."""
     if counts.deaths_by_case:

@@ -73,6 +73,12 @@ class Estimate:
         return pd.DataFrame(frame, copy=False)
 
 
+def share_text(share: float) -> str:
+    """A proportion as a reason gives it."""
+    digits = np.format_float_positional(100 * share, precision=2, fractional=False, trim="-")
+    return f"{share:.0%}" if share >= 0.0995 else f"{digits}%"
+
+
 def checked_table(table: pd.DataFrame, *needed: str) -> pd.DataFrame:
     """A caller's table of estimates, with the ``needed`` columns, and numbers and dates as such."""
     if not isinstance(table, pd.DataFrame):
@@ -108,6 +114,7 @@ def fit_each(
     further = {name: values[name] for name in extra}
     result = Estimate(cases, deaths, values["rate"], values["low"], values["high"], further)
     counts = counts if with_patients else counts.changed(patients=None)
+    counts = counts.changed(events={})
     place = lru_cache(maxsize=1)(lambda row: counts.take([row]))
     for cell in progress(product(*map(range, cases.shape)), "Fitting", cases.size):
         try:

@@ -23,11 +23,11 @@ from rates.data.follow_up import FollowUp
 from rates.data.outcome import Outcome
 from rates.models.delay import Delay, delay_weights, is_auto
 from rates.models.naive import clopper_pearson
-from rates.models.realtime.delay_learning import PRIOR_LOG_SD, PRIOR_MEDIAN
 
 HORIZON_DAYS = 140  # by when every death is taken to have come
 # The candidate delays are gamma distributions, with a further share of deaths on the first day.
 MEANS = np.geomspace(1.5, 45, 16)  # days
+PRIOR_MEDIAN, PRIOR_LOG_SD = 11, 0.8  # of the mean, in days and on the log scale
 VARIATIONS = (0.4, 0.6, 0.9, 1.3)  # the standard deviation over the mean
 ON_THE_DAY = (0, 0.25, 0.5)  # as when patients are reported only once they have died
 STIFFNESS = 5  # a candidate gives way to the deaths at one delay as if it had this many there

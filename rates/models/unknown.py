@@ -15,7 +15,7 @@ from rates.data.counts import WEEK, Counts
 from rates.data.follow_up import MANY_LOST
 from rates.data.outcome import Outcome
 from rates.errors import RatesError, option, typed, warn
-from rates.models.result import Estimate
+from rates.models.result import Estimate, share_text
 from rates.options import UNKNOWN
 from rates.validation import choice
 
@@ -119,10 +119,6 @@ def _described(counts: Counts, columns: Ints, method: str) -> tuple[Floats, Bool
     many = np.where(are_enough, _has_many_lost(recent), _has_many_lost(to_date))
     is_recent = are_enough & (recent[Outcome.LOST] >= recent[Outcome.NONE])
     return np.where(is_recent, recent, to_date), is_recent, many
-
-
-def share_text(share: float) -> str:
-    return f"{share:.0%}" if share >= 0.0995 else f"{share * 100:.2g}%"
 
 
 def unknown_text(whom: str, cases: float, died: float, known: float) -> str:

@@ -37,7 +37,7 @@ def test_guinea_and_colombia_need_no_supposition(ebola, real):
 
 
 def test_half_of_a_live_list_lost_at_random():
-    patients = line_list(4000, 0.5, 1, days=120, lost=0.5)
+    patients = line_list(16_000, 0.5, 1, days=120, lost=0.5)
     for call in (rates.estimate, rates.tabulate):
         default, alive, drop = (call(patients, unknown=u).iloc[0] for u in (None, "alive", "drop"))
         assert (alive.rate, drop.rate) == pytest.approx((0.25, 0.5), abs=0.05)

@@ -13,10 +13,10 @@ from rates.arrays import Bools, Floats, Ints, last_true, occurred, pick, ratio, 
 from rates.data.checks.silence import silent
 from rates.data.counts import Counts
 from rates.models.delay import delay_weighted
+from rates.models.realtime.constants import Constants
+from rates.models.realtime.opening import Opening
 
-IMPLAUSIBLE_DEATHS = 6  # no deaths where this many are due is a gap in reporting
 STRAY_DEATHS = 2  # this many deaths in four weeks do not yet set a pace
-FIRST_REPORT_CAP = 3  # a first report may be a backlog, so it counts as at most this many periods
 UNDATED_MEMORY_DAYS, PRIOR_DEATHS = 56, 2  # for a place's share of deaths that lack a date
 LEAST_DUE = 0.01  # fewer cases due than this are none
 
@@ -26,7 +26,7 @@ class Week(NamedTuple):
 
     deaths: Floats
     due: Floats  # the cases whose outcome should fall in this week
-    unseen: Floats  # how many more might be due, from cases that predate the data
+    unseen: Floats  # how many of them, or beyond them, rest on what came before the data
 
     def averaged(self, weights: Floats) -> "Week":
         """The week under each place's own mixture of the candidates."""
@@ -55,13 +55,13 @@ class ConvolvedTotals:
         return self._reversed @ new.T
 
 
-def _held_back(counts: Counts, deaths: Floats, due: Floats) -> Bools:
+def _held_back(counts: Counts, deaths: Floats, due: Floats, implausible: float) -> Bools:
     """The periods in which deaths seem to be waiting for a later report."""
     month = 28 // counts.step
     recent_deaths = (trailing_sum(deaths, month) - STRAY_DEATHS).clip(0)
     pace = np.nan_to_num(ratio(recent_deaths, trailing_sum(due, month)))
     total, last_death = np.cumsum(due, axis=1), last_true(deaths > 0)
-    overdue = pick(pace, last_death) * (total - pick(total, last_death)) > IMPLAUSIBLE_DEATHS
+    overdue = pick(pace, last_death) * (total - pick(total, last_death)) > implausible
     no_report = np.isnan(counts.deaths) & np.isnan(counts.cases)
     # Before its first report of deaths, even of none, a place says nothing of them.
     no_deaths_yet = last_true(~np.isnan(counts.deaths)) < 0
@@ -89,43 +89,26 @@ def _share_at_case(counts: Counts, due: Floats) -> Floats | None:
 
 
 class Evidence:
-    """Gives the `Week` that ends on any date, under each row of ``delays``.
+    """Gives the `Week` that ends on any date, under each row of ``delays``."""
 
-    A place with cases in its first week of data may have had more before, at about that week's
-    level. Deaths in its very first report say that it did: with d of them, the earlier cases are
-    counted at d / (d + 1) of that level. That report may be a backlog, so its deaths are left out
-    and its cases capped.
-    """
-
-    def __init__(self, counts: Counts, delays: Floats, typical: Floats) -> None:
+    def __init__(
+        self, counts: Counts, delays: Floats, typical: Floats, constants: Constants
+    ) -> None:
         """``typical`` is the one delay by which gaps in the reports of deaths are recognised."""
-        self.periods = 7 // counts.step
+        self.periods, self.opening = 7 // counts.step, Opening(counts, delays)
         cases, deaths = occurred(counts.cases), occurred(counts.deaths)
-        now = np.arange(len(counts.dates))
-        first = np.argmax(cases > 0, axis=1)[:, None]
-        self._first, self._opening = first[:, 0], pick(cases, first)[:, 0]
-        self._at_once = self._first - np.argmax(~np.isnan(counts.cases), axis=1) < self.periods
-        first_deaths = pick(deaths, first)[:, 0] * self._at_once * (self._opening > 0)
-        self._under_way = first_deaths / (first_deaths + 1)
-
         self._cases, self._typical_due = cases, delay_weighted(cases, typical)
         self._total = np.pad(np.cumsum(cases, axis=1), ((0, 0), (1, 0)))
         self._at_case = _share_at_case(counts, self._typical_due)
 
-        later_cases = cases * (now > first)
-        self._later_total = np.cumsum(later_cases, axis=1)
-        self._later_due = ConvolvedTotals(later_cases, delays)
-        # By a place's age: the share of its first report that is due, and the cases that are due
-        # from one earlier case a period.
-        ended = np.cumsum(np.pad(delays, ((0, 0), (0, len(now))))[:, : len(now)], axis=1)
-        self._opening_due = np.pad(ended, ((0, 0), (1, 0)))
-        self._earlier_due = np.pad(np.cumsum((1 - ended).clip(0), axis=1), ((0, 0), (1, 0)))
-
-        deaths = deaths * (now >= first + (first_deaths > 0)[:, None])
+        now, first = np.arange(len(counts.dates)), self.opening.first[:, None]
+        self._later_due = ConvolvedTotals(cases * (now > first), delays)
+        deaths = deaths * (now >= first)
         # Deaths say nothing of the rate once their cases are no longer reported.
         lost = silent(counts.cases, 2 * self.periods)
-        held = _held_back(counts, deaths, self.typical_due) & ~lost
+        held = _held_back(counts, deaths, self.typical_due, constants.implausible_deaths) & ~lost
         self._released = last_true(~held)
+        self._longest = delays.shape[1]
         self._usable = trailing_sum(lost.astype(float), self.periods) == 0
         self._deaths = trailing_sum(deaths, self.periods)
 
@@ -140,30 +123,28 @@ class Evidence:
             return due
         return due + self._at_case[:, columns] * (cases - due)
 
+    def places_begun(self, column: int) -> int:
+        return max(int(np.count_nonzero(self._total[:, column + 1])), 1)
+
     def week(self, column: int) -> Week:
-        until = self._released[:, column]
+        opening, until = self.opening, self._released[:, column]
         earlier = column - self.periods
         after = self._released[:, earlier] if earlier >= 0 else np.full(len(until), -1)
-        age, age_before = ((each - self._first + 1).clip(0) for each in (until, after))
+        due, deaths = self._later_due.between(after, until), self._deaths[:, column]
+        doubtful: Floats = np.zeros(due.shape)
+        if (after < opening.first + self._longest).any():
+            is_total = opening.is_total(column)
+            of_first = opening.due(until, column) - opening.due(after, column)
+            unseen = ~is_total * (opening.unseen(until, column) - opening.unseen(after, column))
+            due = due + of_first + unseen * opening.deaths / (opening.deaths + 1)
+            doubtful = unseen + is_total * of_first
+            # A first report's deaths say something of the rate only if it holds their cases too.
+            has_first = (earlier < opening.first) & (opening.first <= column)
+            deaths = deaths - opening.deaths * (has_first & ~is_total)
 
-        level = self._early_level(column)
-        capped = np.minimum(self._opening, FIRST_REPORT_CAP * level)
-        opening = np.where(self._under_way > 0, capped, self._opening)
-        earlier_due = self._earlier_due[:, age] - self._earlier_due[:, age_before]
-        unseen = self._at_once * level * earlier_due
-        due = (
-            self._later_due.between(after, until)
-            + opening * (self._opening_due[:, age] - self._opening_due[:, age_before])
-            + self._under_way * unseen
-        )
         places = np.arange(len(until))
         cases = self._total[places, until + 1] - self._total[places, after + 1]
         due = self.without_delay(due, cases, column)
-        unseen = self.without_delay(unseen, np.zeros(len(until)), column)
+        doubtful = self.without_delay(doubtful, np.zeros(len(until)), column)
         usable = self._usable[:, column]
-        return Week(self._deaths[:, column] * usable, due * usable, unseen * usable)
-
-    def _early_level(self, column: int) -> Floats:
-        """Each place's mean cases in the week after its first, as far as that has passed."""
-        last = np.minimum(self._first + self.periods, column)
-        return self._later_total[np.arange(len(last)), last] / (last - self._first).clip(1)
+        return Week(deaths * usable, due * usable, doubtful * usable)

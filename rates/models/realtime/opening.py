@@ -1,0 +1,60 @@
+"""What came before a place's first report, if its outbreak was already under way."""
+
+import numpy as np
+
+from rates.arrays import Bools, Floats, Ints, occurred, pick, ratio
+from rates.data.counts import Counts
+
+TOTAL_FROM = 3  # a first report with deaths, and with this many periods' cases, is a running total
+LONGEST_PAST_DAYS = 365
+
+
+class Opening:
+    """Each place's first report, under each row of ``delays``. Results are (delay, place).
+
+    A first report that is a running total is spread over the periods before it, at the level of the
+    week after it. Any other first report is one period's. If that has d deaths, earlier cases must
+    have caused them, and such *unseen* cases are counted at d / (d + 1) of the same level.
+    """
+
+    def __init__(self, counts: Counts, delays: Floats) -> None:
+        cases, periods = occurred(counts.cases), len(counts.dates)
+        self._week, self._longest = 7 // counts.step, LONGEST_PAST_DAYS // counts.step
+        first = np.argmax(cases > 0, axis=1)[:, None]
+        self.first, self.cases = first[:, 0], pick(cases, first)[:, 0]
+        self.at_once = self.first - np.argmax(~np.isnan(counts.cases), axis=1) < self._week
+        self.deaths = pick(occurred(counts.deaths), first)[:, 0] * self.at_once * (self.cases > 0)
+        next_week = first + np.arange(1, self._week + 1)
+        later = pick(cases, np.where(next_week < periods, next_week, -1))
+        self._later_totals = np.cumsum(np.pad(later, ((0, 0), (1, 0))), axis=1)
+
+        # By the periods since a case: the share that is due, and the running total of that.
+        ages = periods + self._longest + 2
+        self._ended = np.cumsum(np.pad(delays, ((0, 0), (1, ages)))[:, :ages], axis=1)
+        self._ended_total = np.cumsum(self._ended, axis=1) - self._ended
+
+    def level(self, column: int) -> Floats:
+        """The mean cases in the week after the first report, as far as that has passed."""
+        passed = (column - self.first).clip(0, self._week)
+        return pick(self._later_totals, passed[:, None])[:, 0] / passed.clip(1)
+
+    def is_total(self, column: int) -> Bools:
+        return (self.deaths > 0) & (self.cases > TOTAL_FROM * self.level(column))
+
+    def due(self, until: Ints | int, column: int) -> Floats:
+        """Those of the first report's cases that are due by a period, as known on ``column``."""
+        age = (until - self.first + 1).clip(0)
+        span = np.nan_to_num(ratio(self.cases, self.level(column)), nan=self._longest)
+        span = np.where(self.is_total(column), span.round().clip(1, self._longest), 1).astype(int)
+        ended = (self._ended_total[:, age + span] - self._ended_total[:, age]) / span
+        return self.cases * ended * (age > 0)
+
+    def head_start(self, column: int) -> Floats:
+        """How many more of them are due by then than if they had all come on one day."""
+        age = (column - self.first + 1).clip(0)
+        return self.is_total(column) * (self.due(column, column) - self.cases * self._ended[:, age])
+
+    def unseen(self, until: Ints, column: int) -> Floats:
+        """The cases due by a period, if there had always been as many before the first report."""
+        age = (until - self.first + 1).clip(0)
+        return self.at_once * self.level(column) * (age - self._ended_total[:, age + 1]).clip(0)
