@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,8 @@ from rates.arrays import Bools, Ints, occurred, trailing_sum
 from rates.data.counts import Counts
 from rates.evaluation import rivals
 from rates.evaluation.rivals import FLOOR, Entry, Estimator
-from rates.evaluation.worlds import World, simulate_snapshots, simulate_world
+from rates.evaluation.scores import scores
+from rates.evaluation.worlds import World, simulate_snapshots, simulate_start, simulate_world
 from rates.models.delay import DEFAULT_DELAY, delay_weighted, delay_weights
 from rates.models.mixture import SOLVERS
 
@@ -36,23 +38,19 @@ def _all_defined(entries: Mapping[str, Entry]) -> Bools:
 
 
 def score(world: World, estimators: Mapping[str, Estimator], columns: Ints) -> pd.DataFrame:
-    """Mean |log(estimate / truth)| and coverage, on the days with a delay-weighted case.
+    """The scores on the days with a case due, by size of place.
 
-    Estimates are clipped to between 0.0001 and 1. Days on which any estimator is undefined, which
-    are the first of the data, are left out for all.
+    Days on which any estimator is undefined, which are the first of the data, are left out for all.
     """
     entries = {name: estimator(world.counts, columns) for name, estimator in estimators.items()}
-    scored = (world.weighted_cases[:, columns] >= 1) & _all_defined(entries)
-    rows = []
-    for places, cells in _by_size(world.counts, scored).items():
-        truth = world.truth[:, columns][cells]
-        for name, (rate, low, high) in entries.items():
-            error = np.abs(np.log(rate[cells].clip(FLOOR, 1) / truth)).mean()
-            coverage = np.nan
-            if low is not None and high is not None:
-                coverage = ((low[cells] <= truth) & (truth <= high[cells])).mean()
-            rows.append((name, places, error, coverage))
-    return pd.DataFrame(rows, columns=["estimator", "places", "error", "coverage"])
+    truth = world.truth[:, columns]
+    scored = (world.weighted_cases[:, columns] >= 1) & np.isfinite(truth) & _all_defined(entries)
+    rows = [
+        {"estimator": name, "places": places} | scores(entry.at(cells), truth[cells])
+        for places, cells in _by_size(world.counts, scored).items()
+        for name, entry in entries.items()
+    ]
+    return pd.DataFrame(rows)
 
 
 def score_worlds(real: Counts, seeds: Sequence[int], **kind: Any) -> pd.DataFrame:
@@ -60,19 +58,33 @@ def score_worlds(real: Counts, seeds: Sequence[int], **kind: Any) -> pd.DataFram
     tables = []
     for seed in seeds:
         world = simulate_world(real, seed, **kind)
-        estimators = rivals.ESTIMATORS | rivals.told(world.delay)
-        estimators["two-stage, daily"] = rivals.daily_two_stage
+        estimators = {"realtime": rivals.ours, **rivals.told(world.delay)}
         estimators["two-stage, weekly"] = rivals.weekly_two_stage
         tables.append(score(world, estimators, wednesdays(real)).assign(seed=seed))
     return pd.concat(tables, ignore_index=True)
+
+
+def score_starts(delays: Sequence[str], estimator: Estimator = rivals.ours) -> pd.DataFrame:
+    """One row for each delay and each of the first six weeks, over outbreaks of many kinds."""
+    kinds = list(product((2, 20), (0.03, 0.07, 0.11), (0.01, 0.1, 0.5), range(2)))
+    columns, rows = np.arange(6, 42, 7), []
+    truth = np.array([rate for _, _, rate, _ in kinds])
+    for delay in delays:
+        starts = [simulate_start(seed, *kind[:3], delay) for seed, kind in enumerate(kinds)]
+        found = np.concatenate([estimator(each, columns) for each in starts], axis=1)
+        rows += [
+            {"delay": delay, "week": week + 1} | scores(Entry(*found[:, :, week]), truth)
+            for week in range(len(columns))
+        ]
+    return pd.DataFrame(rows)
 
 
 def two_stage_coverage(real: Counts, seed: int) -> pd.DataFrame:
     """Each solver's coverage by size of place, on 60 simulated days on which its model holds."""
     columns = real.span("2021-01-01", None)[::10][:60]
     solvers = {name: partial(rivals.by_method, "two-stage", solver=name) for name in SOLVERS}
-    scores = score(simulate_snapshots(real, seed), solvers, columns)
-    return scores.pivot(index="estimator", columns="places", values="coverage")
+    found = score(simulate_snapshots(real, seed), solvers, columns)
+    return found.pivot(index="estimator", columns="places", values="coverage")
 
 
 def forecast_scores(

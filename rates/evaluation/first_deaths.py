@@ -28,11 +28,12 @@ def first_cuts() -> list[Cohorts]:
 
 
 def score_cuts(cuts: Sequence[Cohorts], estimators: Mapping[str, Estimator]) -> pd.DataFrame:
-    """One row a cut and estimator. The truth is the share of all cases so far who died in the end."""
+    """One row a cut and estimator. The truth is the final share of deaths in the cases so far."""
     rows = []
     for each in cuts:
         cases, died = (
-            np.cumsum(occurred(values[0]))[each.columns] for values in (each.counts.cases, each.fatal)
+            np.cumsum(occurred(values[0]))[each.columns]
+            for values in (each.counts.cases, each.fatal)
         )
         truth = (died + 0.5) / (cases + 1)
         for name, estimator in estimators.items():

@@ -9,15 +9,22 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import stats
+from scipy.ndimage import median_filter
+from scipy.special import gammaincinv
 
-from rates.arrays import Floats, Ints, occurred, trailing_sum
+from rates.arrays import Floats, Ints, last_true, occurred, pick, shifted, trailing_sum
 from rates.data.counts import Counts
 from rates.errors import RatesWarning
 from rates.estimation import method_function
-from rates.models.delay import DEFAULT_DELAY, Delay, delay_weighted, delay_weights
+from rates.models.delay import AUTO, Delay, delay_weighted, delay_weights
+from rates.models.naive import clopper_pearson
+from rates.models.realtime import estimate_with
+from rates.models.realtime.constants import RECENT_DAYS, Constants
 from rates.models.two_stage import WEEKLY_DEATH_POINTS
 
-WINDOW_DAYS = 28
+WINDOW_DAYS = RECENT_DAYS
+CFR_BURN_IN = 7  # days, which is the default of R's cfr
 FLOOR = 1e-4  # estimates are clipped here before they are scored on the log scale
 PRIOR_DEATHS = 5  # the weight of the pooled rate in `shrunk_ratio`
 LAG = 14  # days, as in the 2022 paper
@@ -38,28 +45,82 @@ class Entry(NamedTuple):
 Estimator = Callable[[Counts, Ints], Entry]
 
 
-def _window(counts: Counts, columns: Ints, delay: Delay | None, days: int) -> tuple[Floats, Floats]:
-    """The deaths and the cases of the last days. Given a delay, the cases are weighted by it."""
-    cases = occurred(counts.cases)
-    if delay is not None:
-        cases = delay_weighted(cases, delay_weights(delay))
-    deaths = occurred(counts.deaths)
-    return trailing_sum(deaths, days)[:, columns], trailing_sum(cases, days)[:, columns]
+def with_mean(days: float) -> str:
+    """A delay of which only the mean is given."""
+    return f"gamma:{days:.2f},{DELAY_VARIATION * days:.2f}"
+
+
+def _window(counts: Counts, columns: Ints, delay: float | str, days: int) -> tuple[Floats, Floats]:
+    """The deaths and the cases due of the last days. A number is the delay's mean."""
+    weights = delay_weights(delay if isinstance(delay, str) else with_mean(delay))
+    due, deaths = delay_weighted(occurred(counts.cases), weights), occurred(counts.deaths)
+    return trailing_sum(deaths, days)[:, columns], trailing_sum(due, days)[:, columns]
+
+
+def _poisson(deaths: Floats, due: Floats) -> Entry:
+    """Their ratio, with the limits of the rate's gamma posterior."""
+    return Entry(deaths / due, *(gammaincinv(deaths, level) / due for level in (0.025, 0.975)))
 
 
 def window_ratio(
-    counts: Counts, columns: Ints, delay: Delay | None = DEFAULT_DELAY, days: int = WINDOW_DAYS
+    counts: Counts, columns: Ints, delay: float | str, days: int = WINDOW_DAYS
 ) -> Entry:
-    """Recent deaths over recent cases, with half a death added so that it is never zero."""
-    deaths, cases = _window(counts, columns, delay, days)
-    return Entry((deaths + 0.5) / (cases + 1))
+    """Recent deaths over the cases due, with half a death added so that it is never zero."""
+    deaths, due = _window(counts, columns, delay, days)
+    return _poisson(deaths + 0.5, due + 1)
 
 
-def shrunk_ratio(counts: Counts, columns: Ints, delay: Delay | None = DEFAULT_DELAY) -> Entry:
+def shrunk_ratio(
+    counts: Counts, columns: Ints, delay: float | str, days: int = WINDOW_DAYS
+) -> Entry:
     """The same ratio, after each place is given a few more deaths at the rate of all places."""
-    deaths, cases = _window(counts, columns, delay, WINDOW_DAYS)
-    pooled = (deaths.sum(axis=0) + 0.5) / (cases.sum(axis=0) + 1)
-    return Entry((deaths + PRIOR_DEATHS) / (cases + PRIOR_DEATHS / np.fmax(pooled, FLOOR)))
+    deaths, due = _window(counts, columns, delay, days)
+    pooled = (deaths.sum(axis=0) + 0.5) / (due.sum(axis=0) + 1)
+    return _poisson(deaths + PRIOR_DEATHS, due + PRIOR_DEATHS / np.fmax(pooled, FLOOR))
+
+
+def cfr_series(counts: Counts, delay: float, smoothing: int) -> tuple[Floats, Floats]:
+    """Each day's deaths and known outcomes, as R's ``cfr_time_varying`` has them.
+
+    Both series are running medians, whose ends stay as they are. The outcomes are undefined where
+    R gives no estimate, but for the last ``smoothing`` days.
+    """
+
+    def smoothed(values: Floats) -> Floats:
+        medians, ends = median_filter(values, (1, smoothing)), smoothing // 2
+        medians[:, :ends], medians[:, -ends:] = values[:, :ends], values[:, -ends:]
+        return medians
+
+    cases, deaths = smoothed(occurred(counts.cases)), smoothed(occurred(counts.deaths))
+    days, shape = np.arange(len(counts.dates)), DELAY_VARIATION**-2
+    outcomes = delay_weighted(
+        cases, stats.gamma.pdf(days[:365], shape, scale=delay / shape)
+    ).round()
+    is_defined = (deaths <= outcomes) & (outcomes > 0) & (days >= CFR_BURN_IN)
+    return deaths, np.where(is_defined, outcomes, np.nan)
+
+
+def time_varying(counts: Counts, columns: Ints, delay: float, smoothing: int) -> Entry:
+    """The latest estimate that R's cfr gives on each date, and until it has one, the naive rate.
+
+    A day without deaths would give a rate of zero, so half a death is added, as for the ratios.
+    """
+    deaths, outcomes = cfr_series(counts, delay, smoothing)
+    latest = shifted(last_true(~np.isnan(outcomes)).astype(float), smoothing, -1).astype(int)[
+        :, columns
+    ]
+    deaths, outcomes = (
+        np.where(latest >= 0, pick(own, latest), np.cumsum(occurred(all_), axis=1)[:, columns])
+        for own, all_ in ((deaths, counts.deaths), (outcomes, counts.cases))
+    )
+    low, high = clopper_pearson(deaths, np.maximum(outcomes, deaths).clip(1))
+    return Entry((deaths + 0.5) / (outcomes + 1), low, high)
+
+
+def ours(counts: Counts, columns: Ints, delay: Delay = AUTO, **constants: Any) -> Entry:
+    """The real-time estimator, perhaps with other constants."""
+    found = estimate_with(Constants(**constants), counts, columns, delay)
+    return Entry(found.rate, found.low, found.high)
 
 
 def by_method(method: str, counts: Counts, columns: Ints, **options: Any) -> Entry:
@@ -82,29 +143,11 @@ def weekly_two_stage(counts: Counts, columns: Ints, lag: int = LAG) -> Entry:
     return daily_two_stage(counts.changed(**weeks), columns, lag, L=WEEKLY_DEATH_POINTS)
 
 
-# As a user meets them: with no options, and so with COVID-19's delay where one is needed.
-ESTIMATORS: dict[str, Estimator] = {
-    "realtime": partial(by_method, "realtime"),
-    "crude ratio": partial(window_ratio, delay=None),
-    "adjusted ratio": window_ratio,
-    "shrunk ratio": shrunk_ratio,
-}
-
-
-def with_mean(days: float) -> str:
-    """A delay of which only the mean is given."""
-    return f"gamma:{days:.2f},{DELAY_VARIATION * days:.2f}"
-
-
-def ratios(delay: str) -> dict[str, Estimator]:
-    """The ratios that take a delay, each given this one."""
-    return {
-        "adjusted ratio": partial(window_ratio, delay=delay),
-        "shrunk ratio": partial(shrunk_ratio, delay=delay),
-    }
-
-
 def told(delay: str) -> dict[str, Estimator]:
     """The estimators that take a delay, each given this one."""
-    ours: dict[str, Estimator] = {"realtime": partial(by_method, "realtime", delay=delay)}
-    return {f"{name}, told": estimator for name, estimator in (ours | ratios(delay)).items()}
+    each: dict[str, Callable[..., Entry]] = {
+        "realtime": ours,
+        "fair ratio": window_ratio,
+        "shrunk ratio": shrunk_ratio,
+    }
+    return {f"{name}, told": partial(estimator, delay=delay) for name, estimator in each.items()}

@@ -1,72 +1,87 @@
-"""Choosing an estimator's settings on some outbreaks, and scoring them on another.
+"""Choosing each estimator's settings on some outbreaks, and scoring them on another.
 
 Our estimator has been tuned, so a comparison is fair only if its rivals are tuned too.
 """
 
-from collections.abc import Sequence
-from dataclasses import asdict, fields
+from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 from scipy import stats
 
 from rates.evaluation import rivals
 from rates.evaluation.cohorts import Cohorts, score_cohorts
-from rates.models.delay import AUTO
-from rates.models.realtime import estimate_with
-from rates.models.realtime.delay_learning import Learner, Tuning
+from rates.evaluation.rivals import Entry, Estimator
+from rates.evaluation.scores import by_outbreak, overall
 
-SETTINGS = [each.name for each in fields(Tuning)]
-TRIED = [Tuning(*each) for each in product((0.5, 0.8), (0.25, 0.5, 1.0), (5, 15))]
-
-RATIO_SETTINGS = ["estimator", "delay"]
-MEAN_DELAYS = (3, 5, 7, 9, 11, 14, 18, 23)  # in days: those that a ratio may choose from
-
-
-def score_settings(series: Sequence[Cohorts]) -> pd.DataFrame:
-    """The real-time estimator: one row for each series under each of the settings tried."""
-    rows = []
-    for each, tuning in product(series, TRIED):
-        found = estimate_with(Learner(each.counts, AUTO, tuning), each.counts, each.columns)
-        scores = each.score(rivals.Entry(found.rate, found.low, found.high))
-        rows.append({"outbreak": each.outbreak, "series": each.label} | asdict(tuning) | scores)
-    return pd.DataFrame(rows)
+MEAN_DELAYS = (3, 5, 7, 9, 11, 14, 18, 23)  # in days: those that a rival may choose from
+OURS = "realtime"
+# Each estimator, and the values that are tried for each of its settings.
+GRIDS: dict[str, tuple[Callable[..., Entry], dict[str, Sequence[Any]]]] = {
+    OURS: (
+        rivals.ours,
+        {"delay_median": (7, 9, 11), "temper": (0.25, 0.35), "ratio_weight": (0, 0.5)},
+    ),
+    "fair ratio": (rivals.window_ratio, {"delay": MEAN_DELAYS}),
+    "shrunk ratio": (rivals.shrunk_ratio, {"delay": MEAN_DELAYS, "days": (14, 21, 28)}),
+    "cfr": (rivals.time_varying, {"delay": MEAN_DELAYS, "smoothing": (7, 15, 29)}),
+}
 
 
-def score_ratios(series: Sequence[Cohorts]) -> pd.DataFrame:
-    """The ratios that take a delay: one row for each series, ratio and mean delay."""
+def candidates(name: str) -> dict[str, Estimator]:
+    """An estimator under each of its settings, by a label such as "delay 7, days 28"."""
+    estimator, grid = GRIDS[name]
+    tried = [dict(zip(grid, values, strict=True)) for values in product(*grid.values())]
+    return {
+        ", ".join(f"{key} {value}" for key, value in each.items()): partial(estimator, **each)
+        for each in tried
+    }
+
+
+def score_grids(series: Sequence[Cohorts], names: Sequence[str] = tuple(GRIDS)) -> pd.DataFrame:
+    """One row for each series, estimator and setting."""
     tables = [
-        score_cohorts(series, rivals.ratios(rivals.with_mean(days))).assign(delay=days)
-        for days in MEAN_DELAYS
+        score_cohorts(series, candidates(name))
+        .rename(columns={"estimator": "setting"})
+        .assign(estimator=name)
+        for name in names
     ]
     return pd.concat(tables, ignore_index=True)
 
 
-def under_best(scores: pd.DataFrame, judged_on: pd.DataFrame, settings: list[str]) -> pd.DataFrame:
-    """The rows of ``scores`` under the settings that have the least mean error in ``judged_on``."""
-    errors = judged_on.groupby(settings, as_index=False).error.mean()
-    return scores.merge(errors.nsmallest(1, "error")[settings])
+def best_settings(scores: pd.DataFrame) -> dict[str, str]:
+    """For each estimator, the setting that has the least mean error."""
+    errors = overall(scores, "estimator", "setting").error
+    return dict(errors.groupby("estimator", sort=False).idxmin().tolist())
 
 
-def leave_one_out(scores: pd.DataFrame, settings: list[str]) -> pd.DataFrame:
+def leave_one_out(scores: pd.DataFrame) -> pd.DataFrame:
     """Each outbreak's rows, under the settings that did best on the other outbreaks."""
-    kept = [
-        under_best(own, scores[scores.outbreak != outbreak], settings)
-        for outbreak, own in scores.groupby("outbreak", sort=False)
-    ]
+    kept = []
+    for outbreak, own in scores.groupby("outbreak", sort=False):
+        best = best_settings(scores[scores.outbreak != outbreak])
+        kept.append(own[own.setting == own.estimator.map(best)])
     return pd.concat(kept, ignore_index=True)
 
 
+def tuned(scores: pd.DataFrame) -> dict[str, Estimator]:
+    """Ours as it is released, and each rival under the setting that is best in these scores."""
+    best = {name: candidates(name)[label] for name, label in best_settings(scores).items()}
+    return best | {OURS: rivals.ours}
+
+
 class Lead(NamedTuple):
-    """By how much one estimator's error is below another's, with a 95% interval."""
+    """By how much one estimator's score is below another's, with a 95% interval."""
 
     mean: float
     low: float
     high: float
 
 
-def lead(ours: pd.DataFrame, theirs: pd.DataFrame) -> Lead:
+def lead(scores: pd.DataFrame, rival: str, measure: str = "error") -> Lead:
     """Student's interval over outbreaks, since the series of one outbreak share their patients."""
-    gaps = theirs.groupby("outbreak").error.mean() - ours.groupby("outbreak").error.mean()
+    means = by_outbreak(scores, "estimator")[measure]
+    gaps = means[rival] - means[OURS]
     return Lead(gaps.mean(), *stats.ttest_1samp(gaps, 0).confidence_interval())

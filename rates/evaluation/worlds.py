@@ -3,17 +3,19 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from rates.arrays import Floats, occurred, ratio, trailing_sum
 from rates.data.counts import Counts
 from rates.models.delay import delay_weighted, delay_weights
+from rates.models.realtime.constants import RECENT_DAYS
 
 DELAY_SCATTER = 1.5 / 14  # of the places' mean delays: a day and a half in two weeks
 
 
 @dataclass(frozen=True, eq=False)
 class World:
-    """``truth`` is each day's expected deaths over its ``weighted_cases``."""
+    """``truth`` is the mean rate of the last 28 days' cases. ``weighted_cases`` are those due."""
 
     counts: Counts
     truth: Floats
@@ -39,6 +41,14 @@ def _rates(
     return np.exp(level + wave(1, 0.15) + wave(places, 0.3) - np.log(4) * fallen).clip(0, 0.9)
 
 
+def _delay(form: str, mean: float, sd: float) -> Floats:
+    """With two humps, as when some die on arrival, half of the deaths come early and half late."""
+    if form != "two-humped":
+        return delay_weights(f"{form}:{mean:.3f},{sd:.3f}")
+    early, late = (delay_weights(f"gamma:{mean * at:.3f},{sd / 3:.3f}") for at in (0.2, 1.8))
+    return (np.pad(early, (0, max(len(late) - len(early), 0)))[: len(late)] + late) / 2
+
+
 def simulate_snapshots(real: Counts, seed: int) -> World:
     """Periods that follow the two-stage model itself: Poisson cases at their real weekly level,
     and Poisson deaths at rates around 2% that differ by a factor of 2, with no delay."""
@@ -56,21 +66,29 @@ def simulate_world(
     rate: float = 0.02,
     mean_delay: float = 14,
     delay_sd: float = 8,
+    form: str = "gamma",
+    last_delay: float | None = None,
 ) -> World:
     """New deaths for the daily cases of ``real``.
 
     Rates start around ``rate``, and never pass 90%. They fall at about the same time everywhere
     if ``together``, as with a new variant, and otherwise each at its own time. Mean delays differ
     between places by about a tenth. Deaths are negative binomial with size 10, and a third of the
-    places report weekend deaths on Monday.
+    places report weekend deaths on Monday. The delay has this ``form``, or is "two-humped". Its
+    mean drifts evenly to ``last_delay``, if that is given.
     """
     rng = np.random.default_rng(seed)
     cases = occurred(real.cases)
     fatal = cases * _rates(len(cases), len(real.dates), rate, together, rng)
     weighted, expected = np.empty((2, *cases.shape))
-    for row, mean in enumerate(rng.normal(mean_delay, mean_delay * DELAY_SCATTER, len(cases))):
-        weights = delay_weights(f"gamma:{mean:.3f},{delay_sd}")
-        weighted[row], expected[row] = delay_weighted(np.stack([cases[row], fatal[row]]), weights)
+    passed = np.linspace(0, 1, len(real.dates))
+    for row, scale in enumerate(rng.normal(1, DELAY_SCATTER, len(cases))):
+        both = np.stack([cases[row], fatal[row]])
+        early, late = (
+            delay_weighted(both * share, _delay(form, scale * mean, delay_sd * mean / mean_delay))
+            for mean, share in ((mean_delay, 1 - passed), (last_delay or mean_delay, passed))
+        )
+        weighted[row], expected[row] = early + late
     deaths = rng.poisson(expected * rng.gamma(10, 0.1, cases.shape)).astype(float)
     resting = rng.permutation(len(cases)) < len(cases) / 3
     for day in np.flatnonzero(real.dates.day_of_week >= 5):
@@ -78,4 +96,20 @@ def simulate_world(
             deaths[resting, day + 1] += deaths[resting, day]
         deaths[resting, day] = 0
     counts = real.changed(cases=cases, deaths=deaths, name="a simulated world")
-    return World(counts, ratio(expected, weighted), weighted, f"gamma:{mean_delay},{delay_sd}")
+    truth = ratio(trailing_sum(fatal, RECENT_DAYS), trailing_sum(cases, RECENT_DAYS).round())
+    typical = (mean_delay + (last_delay or mean_delay)) / 2
+    return World(counts, truth, weighted, f"gamma:{typical},{delay_sd * typical / mean_delay:.2f}")
+
+
+def simulate_start(
+    seed: int, first_cases: float, growth: float, rate: float, delay: str, days: int = 42
+) -> Counts:
+    """The first weeks of one place's outbreak, in which cases grow by this share a day."""
+    rng = np.random.default_rng(seed)
+    cases = rng.poisson(first_cases * np.exp(growth * np.arange(days)))
+    weights = delay_weights(delay)
+    onsets = np.repeat(np.arange(days), rng.binomial(cases, rate))
+    ends = onsets + rng.choice(len(weights), len(onsets), p=weights / weights.sum())
+    deaths = np.bincount(ends, minlength=days)[:days]
+    dates = pd.date_range("2021-01-04", periods=days, unit="us")
+    return Counts(("A place",), dates, cases[None].astype(float), deaths[None].astype(float))

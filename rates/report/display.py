@@ -20,7 +20,7 @@ _MARKUP = re.compile(
     re.VERBOSE,
 )
 _LIST_NUMBER = re.compile(r"^(\w+)([.)])(?= |$)")
-_NUMERIC = r"[-−–<>]?[\d,.%]*( (to|±) [-−<\d,.%]+)?|NaN|never"
+_NUMERIC = r"[-−–<>]?[\d,.%]*\*?( (to|±) [-−<\d,.%]+)?|NaN|never"
 
 
 def escape(words: object) -> str:

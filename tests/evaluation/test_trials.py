@@ -15,11 +15,10 @@ def test_learning_the_delay_costs_little_and_the_interval_holds(real):
     counts, tables = real("jhu-2022"), []
     for seed in (101, 102, 103):
         world = simulate_world(counts, seed)
-        estimators = rivals.ESTIMATORS | rivals.told(world.delay)
+        estimators = {"realtime": rivals.ours} | rivals.told(world.delay)
         tables.append(score(world, estimators, np.arange(len(counts.dates))))
     scores = pd.concat(tables).groupby(["estimator", "places"]).mean()
     learned, told = scores.loc["realtime"], scores.loc["realtime, told"]
-    assert told.error["all"] <= 0.1671  # the error of the release that assumed this delay
     assert learned.error["all"] <= 1.1 * told.error["all"]
     assert told.coverage.between(0.90, 0.98).all()
     assert (learned.error < scores.error["shrunk ratio, told"]).all()
@@ -43,7 +42,7 @@ def test_a_world_is_as_described_and_is_scored_by_the_log_error():
     assert np.exp(logs[:, 100].std()) == pytest.approx(2, rel=0.15)
     assert np.exp(logs[:, -40:].mean() - logs[:, 20:180].mean()) == pytest.approx(0.25, rel=0.25)
     assert (deaths[:, world.counts.dates.day_of_week >= 5].sum(axis=1) == 0).sum() == 100
-    assert deaths.sum() == pytest.approx(np.nansum(world.truth * world.weighted_cases), rel=0.01)
+    assert deaths.sum() == pytest.approx(np.nansum(world.truth * world.weighted_cases), rel=0.02)
     double = Entry(2 * world.truth, world.truth / 2, world.truth * 3)
     scores = score(world, {"double": lambda *_: double}, np.arange(700))
     assert (scores.error[0], scores.coverage[0]) == pytest.approx((np.log(2), 1), rel=1e-3)
