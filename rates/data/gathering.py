@@ -24,6 +24,7 @@ from rates.options import NONE
 CUTS = (5, 15, 30, 45, 60, 70, 80)  # years, unless the file has bands of its own
 MOST_BANDS = 24
 LATEST_REPORT_DAYS = 30  # a report that comes longer after the last case or death is mistyped
+STRAYS = 2
 _ROLES = ("cases", "deaths")
 
 
@@ -52,10 +53,8 @@ def with_events(counts: Counts, parts: Sequence[Part], sheets: Sequence[Sheet]) 
 
     last_day, as_of = counts.last_day(-1), parts[0].reading["as_of"]
     reports = [each.reported for each in found.values() if each.reported is not None]
-    timely = [
-        days.max(initial=last_day, where=days <= last_day + LATEST_REPORT_DAYS) for days in reports
-    ]
-    written = day_number(as_of) if as_of else int(max(timely, default=last_day))
+    timely = [_last_reports(days, last_day) for days in reports]
+    written = day_number(as_of) if as_of else max(timely, default=last_day)
 
     events = {
         role: _events(each, counts, cuts, written)
@@ -72,10 +71,23 @@ def with_events(counts: Counts, parts: Sequence[Part], sheets: Sequence[Sheet]) 
     return counts.changed(*notes, events=events)
 
 
+def _last_reports(days: Ints, last_day: int) -> int:
+    """When the file was written. A stray date or two after its last event have no say."""
+    after = np.sort(days[(days > last_day) & (days <= last_day + LATEST_REPORT_DAYS)])
+    return int(after[-1 - STRAYS]) if len(after) > STRAYS else last_day
+
+
+def _if_telling(reported: Ints, day: Ints) -> Ints | None:
+    """Reports tell nothing if none is late, or if all that are have one date, as a stamp has."""
+    late = reported[reported > day]
+    return reported if len(late) and late.min() < late.max() else None
+
+
 def _of_part(part: Part, sheet: Sheet) -> Iterator[_Found]:
     reading, of_age = part.reading, part.named("age_column")[:1]
     of_age += ages.unit_columns(of_age[0], sheet.titles) if of_age and part.has_patients else []
-    usable = sheet.titles if part.has_patients else part.named("strata")
+    are_rows_summed = part.has_patients or reading["repeats"] == "keep"
+    usable = sheet.titles if are_rows_summed else part.named("strata")
     dating = [
         t for t in reading["report_date"] if t in usable and t not in part.named("date_column")
     ]
@@ -86,16 +98,15 @@ def _of_part(part: Part, sheet: Sheet) -> Iterator[_Found]:
     for series, cells in kept_apart(part, sheet, [*of_age, *dating]):
         held = _ages(part, *cells[: len(of_age)]) if of_age else None
         reported = _latest(part, series.day, cells[len(of_age) :])
-        yield _Found(series, held, reported if (reported > series.day).any() else None)
+        yield _Found(series, held, _if_telling(reported, series.day))
         if part.has_patients and "deaths" in reading.roles[1:]:
             # A death is not in the file before its case is.
             patients = line_list.read_patients(part)[1]
             deaths, died = patients.outcomes("deaths"), patients.outcome == Outcome.DIED
             own = np.where(reported > series.day, reported, -NO_DAY)
             known = np.maximum(deaths.day, _latest(part, own, sheet.get(announcing))[died])
-            is_late = (known > deaths.day).any()
             yield _Found(
-                deaths, None if held is None else held[:, died], known if is_late else None
+                deaths, None if held is None else held[:, died], _if_telling(known, deaths.day)
             )
 
 

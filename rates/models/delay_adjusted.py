@@ -48,7 +48,9 @@ def delay_adjusted(counts: Counts, columns: Ints, delay: Delay = DEFAULT_DELAY) 
     opening = Opening(counts, weights[None])
     if opening.deaths.any():
         outcomes += np.column_stack([opening.head_start(column)[0] for column in columns])
-    return _adjusted(counts, columns, outcomes)[0]
+    result = _adjusted(counts, columns, outcomes)[0]
+    opening.explain(result, columns)
+    return result
 
 
 def _adjusted(counts: Counts, columns: Ints, outcomes: Floats) -> tuple[Estimate, Floats]:
@@ -127,4 +129,5 @@ def _with_learned_delay(counts: Counts, columns: Ints) -> Estimate:
         limit[positive] = np.minimum(rate * np.exp(side * distance), 1)
     short, long = (np.minimum(result.rate * np.exp(delayed * x), 1) for x in shifts[2:])
     explain_doubt(result, short, long, positive)
+    learner.evidence.opening.explain(result, columns)
     return result

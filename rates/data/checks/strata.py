@@ -34,6 +34,7 @@ MOST_OFFERED = 4
 MOST_CELLS = 5_000_000
 _MEASURES = vocabulary.RUNNING | word_set("rate percent per average incidence which")
 _BOUND = re.compile(r"(lower|upper|min|max|minimum|maximum)( (bound|limit|estimate|ci))?")
+_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _DISEASE = word_set("disease diseasename maladie enfermedad doenca krankheit malattia")
 _RESULT = word_set("result resultado resultat lab pcr")
 _REST = ("unknown", "missing", "other")
@@ -158,7 +159,7 @@ def _has_meaning(label: str) -> bool:
 def _overlap(cells: Cells, cell: Ints) -> tuple[str, str | None]:
     """Why a column's values may not be summed, if they cover people twice, and the one at fault."""
     labels = cells.labels
-    if len(labels) > MOST_LABELS:
+    if len(labels) > MOST_LABELS or all(map(_DATE.match, labels)):
         return "", None
     measures = [
         x for x in sorted(labels) if name_of(x).has(_MEASURES) or _BOUND.fullmatch(plain(x))

@@ -75,15 +75,15 @@ def estimate_with(constants: Constants, counts: Counts, columns: Ints, delay: De
     blurs the delay. Near the file's end the rate is between the two, and its interval holds both.
     """
     shares = late_reports.completeness(counts)
-    result = estimate_from_counts(constants, late_reports.completed(counts, shares), columns, delay)
+    completed = late_reports.completed(counts, shares)
+    result = estimate_from_counts(constants, completed, columns, delay)
     result.cases, result.deaths = counts.cases[:, columns], counts.deaths[:, columns]
-    if "deaths" not in shares:
-        is_short = late_reports.looks_incomplete(counts)[:, columns] & ~result.extra["stopped"]
-        result.preface(is_short, [INCOMPLETE] * is_short.sum())
+    is_short = late_reports.looks_incomplete(completed)[:, columns] & ~result.extra["stopped"]
+    result.preface(is_short, [INCOMPLETE] * is_short.sum())
     if not shares:
         return result
 
-    lacking = late_reports.lacking_of_last_week(shares, counts.step)[columns]
+    lacking = late_reports.lacking_of_last_week(shares, counts.step)[:, columns]
     margin = (1 - lacking) ** -constants.late_doubt
     result.low, result.high = result.low / margin, np.minimum(result.high * margin, 1)
     if is_auto(delay) and (is_near_end := lacking > LITTLE_LACKING).any():

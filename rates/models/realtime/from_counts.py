@@ -49,6 +49,7 @@ def estimate_from_counts(
     explain(result, counts, columns, learner.evidence.typical_due, track)
     has_deaths = np.cumsum(occurred(counts.deaths), axis=1)[:, columns] > 0
     explain_doubt(result, quantile(wider.short, sd), quantile(wider.long, sd), has_deaths)
+    learner.evidence.opening.explain(result, columns)
     return result
 
 

@@ -3,58 +3,92 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 from scipy.special import betainc
 
-from rates.arrays import NO_DAY, Bools, Floats, occurred, ratio, shifted, sums, trailing_sum
+from rates.arrays import NO_DAY, Bools, Floats, Ints, occurred, ratio, shifted, sums, trailing_sum
 from rates.data.counts import WEEK, Counts
 from rates.data.events import Events
 
 LONGEST_DAYS = 90  # any report is taken to be in by then
 RECENT_DAYS = 21  # the reports of so many days show how late they are now
+LOOK_BACK_DAYS = LONGEST_DAYS + RECENT_DAYS
 LEVEL_DAYS = 14
+BATCH = 10  # so many reports on one day, after none, were held back and are not chance
+BORROWED = 5  # all places' delay counts for so many of a place's own reports
+LEAST_SHARE = 0.05  # keeps the allowance finite
 
 # From counts alone, the last days are set against the week before them.
 LAST_DAYS, USUAL_WEEKS = 3, 3
 SHORTFALL, UNLIKELY = 0.6, 0.03  # they look incomplete below this share, if chance is as unlikely
 
 
-def _share_in(events: Events) -> Floats:
-    """The share that has been reported after 0, 1, 2… days, by the chain ladder.
+def _chances(events: Events, days: Ints) -> Ints:
+    """How many chances to report there had been before each of these days.
 
-    The reports of each delay are set against the sooner ones of the same days. Only those days
-    count that reached this delay lately, since a backlog comes and goes.
+    Each day is one, except the silent days that lead up to a batch of reports, or follow the last.
+    So deaths that are announced monthly, or were all loaded at once, came at their first chance.
     """
     assert events.reported is not None
-    age = events.written - events.day
-    is_near = (events.day != NO_DAY) & (age >= 0) & (age <= LONGEST_DAYS + RECENT_DAYS)
+    start = events.written - LOOK_BACK_DAYS
+    is_near = (events.reported >= start) & (events.reported <= events.written)
+    by_day = sums(
+        events.reported[is_near] - start, occurred(events.amount[is_near]), LOOK_BACK_DAYS + 1
+    )
+    next_size = pd.Series(by_day).where(by_day > 0).bfill().ffill().to_numpy()
+    is_closed = (by_day == 0) & (next_size >= BATCH)
+    before = np.append(0, np.cumsum(~is_closed))
+    return before[(days - start).clip(0, LOOK_BACK_DAYS + 1)]
+
+
+def _age(events: Events, days: Ints) -> Ints:
+    """The longest delay that events of these days can have shown: -1 before their first chance."""
+    return _chances(events, np.array([events.written + 1])) - _chances(events, days) - 1
+
+
+def _share_in(events: Events, places: int) -> Floats:
+    """The share of each place's events that is in after a delay of 0, 1, 2…, by the chain ladder.
+
+    The reports of each delay are set against the sooner ones of the same days. Only those days
+    count that reached this delay lately, since a backlog comes and goes. A place with few reports
+    leans on all places together.
+    """
+    assert events.reported is not None
+    age = _age(events, events.day)
+    is_near = (events.day != NO_DAY) & (events.day >= events.written - LOOK_BACK_DAYS)
     is_near &= events.reported <= events.written
-    delay = np.minimum(events.reported - events.day, LONGEST_DAYS)[is_near]
-    shape = (LONGEST_DAYS + RECENT_DAYS + 1, LONGEST_DAYS + 1)
-    cell, amount = age[is_near] * shape[1] + delay, occurred(events.amount[is_near])
-    by_then = np.cumsum(sums(cell, amount, shape[0] * shape[1]).reshape(shape), axis=1)
-    steps = [
-        (by_then[days : days + RECENT_DAYS, days - 1].sum() + 1)
-        / (by_then[days : days + RECENT_DAYS, days].sum() + 1)
-        for days in range(1, LONGEST_DAYS + 1)
-    ]
-    return np.append(np.cumprod(steps[::-1])[::-1], 1)
+    delay = (age - _age(events, events.reported))[is_near]
+    place, amount, age = events.place[is_near], occurred(events.amount[is_near]), age[is_near]
+    steps = np.ones((places, LONGEST_DAYS + 1))
+    for days in range(1, LONGEST_DAYS + 1):
+        lately = (age >= days) & (age < days + RECENT_DAYS)
+        sooner, by_then = (
+            sums(place[which], amount[which], places)
+            for which in (lately & (delay < days), lately & (delay <= days))
+        )
+        everywhere = (sooner.sum() + 1) / (by_then.sum() + 1)
+        steps[:, days - 1] = (sooner + BORROWED * everywhere) / (by_then + BORROWED)
+    return np.cumprod(steps[:, ::-1], axis=1)[:, ::-1]
 
 
 def completeness(counts: Counts) -> dict[str, Floats]:
     """The share of each period's cases and deaths that is in, for those that date their reports."""
     days = np.arange(counts.first_day(0), counts.last_day(-1) + 1)
-    column, found = counts.columns_of(days), dict[str, Floats]()
+    places, found = len(counts.locations), dict[str, Floats]()
     for role, events in counts.events.items():
         if events.reported is not None:
-            by_day = _share_in(events)[(events.written - days).clip(0, LONGEST_DAYS)]
-            found[role] = np.bincount(column, by_day) / np.bincount(column)
+            age = _age(events, days)
+            by_day = _share_in(events, places)[:, age.clip(0, LONGEST_DAYS)] * (age >= 0)
+            by_day[:, days < events.written - LONGEST_DAYS] = 1
+            by_period = by_day.reshape(places, -1, counts.step).mean(axis=2)
+            found[role] = by_period.clip(LEAST_SHARE)
     return found
 
 
 def lacking_of_last_week(shares: dict[str, Floats], step: int) -> Floats:
     """For each date, the share that is still to come: of its week's cases, or deaths if more."""
     least = np.min(list(shares.values()), axis=0)
-    return 1 - trailing_sum(least, WEEK // step) / trailing_sum(np.ones(len(least)), WEEK // step)
+    return 1 - trailing_sum(least, WEEK // step) / trailing_sum(np.ones(least.shape), WEEK // step)
 
 
 def completed(counts: Counts, shares: dict[str, Floats]) -> Counts:
@@ -95,8 +129,11 @@ def looks_incomplete(counts: Counts) -> Bools:
         odds = np.minimum(shifted(cases, 1) / (shifted(cases, 2) + 1), 1)
     else:
         last, before = trailing_sum(deaths, LAST_DAYS), shifted(trailing_sum(deaths, 7), LAST_DAYS)
+        is_whole = np.arange(len(counts.dates)) >= LAST_DAYS + 6  # both spans lie in the file
         usual_last, usual_before = (
-            np.sum([shifted(each, 7 * weeks) for weeks in range(1, USUAL_WEEKS + 1)], axis=0)
+            np.sum(
+                [shifted(each * is_whole, 7 * weeks) for weeks in range(1, USUAL_WEEKS + 1)], axis=0
+            )
             for each in (last, before)
         )
         odds = np.minimum(usual_last / (usual_before + 1), LAST_DAYS / 7)

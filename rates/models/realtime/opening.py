@@ -4,9 +4,15 @@ import numpy as np
 
 from rates.arrays import Bools, Floats, Ints, occurred, pick, ratio
 from rates.data.counts import Counts
+from rates.models.result import Estimate
 
 TOTAL_FROM = 3  # a first report with deaths, and with this many periods' cases, is a running total
 LONGEST_PAST_DAYS = 365
+TELLING_DAYS = 28  # for so long a rate is said to rest on that reading of the first report
+SPREAD = (
+    "The first report looks like a running total, and was spread over the days before it. If it "
+    "was one day's, the rate is too low: begin the file with a week of zeros."
+)
 
 
 class Opening:
@@ -40,6 +46,15 @@ class Opening:
 
     def is_total(self, column: int) -> Bools:
         return (self.deaths > 0) & (self.cases > TOTAL_FROM * self.level(column))
+
+    def explain(self, result: Estimate, columns: Ints) -> None:
+        """Say where a rate rests on taking the first report for a running total."""
+        since = columns - self.first[:, None]
+        is_spread = (since >= 0) & (since * (7 // self._week) < TELLING_DAYS)
+        for at in np.flatnonzero(is_spread.any(axis=0)):
+            is_spread[:, at] &= self.is_total(columns[at])
+        is_spread &= ~np.isnan(result.rate)
+        result.preface(is_spread, [SPREAD] * is_spread.sum())
 
     def due(self, until: Ints | int, column: int) -> Floats:
         """Those of the first report's cases that are due by a period, as known on ``column``."""

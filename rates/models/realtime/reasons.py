@@ -19,8 +19,8 @@ BACKLOG = (
     "If they stay so high, the rate will follow."
 )
 INCOMPLETE = (
-    "The last days look incomplete: their deaths fall well short of the week before. If reports "
-    "are late, the rate is too low."
+    "The last days look incomplete: their deaths fall well short of the week before, here or in "
+    "all places together. If reports are late, the rate is too low."
 )
 FILLED_IN = "Many of the last week's cases or deaths are yet to be reported, and were estimated."
 NO_RECENT_CASES = "The place has no recent cases, so the rate is mostly prior"

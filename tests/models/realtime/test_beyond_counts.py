@@ -78,6 +78,79 @@ def test_cases_that_are_still_to_be_reported():
     assert abs(told - 0.2) < min(0.025, abs(untold - 0.2))
 
 
+def announced(wait, seed=1):
+    """Cases, and the deaths announced by the last day, each `wait(days before it)` late."""
+    patients = line_list(60_000, 0.05, seed, days=120)
+    cases = patients.groupby("onset_date").size().reset_index(name="new_cases")
+    deaths = pd.DataFrame({"date": patients.outcome_date[patients.outcome == "died"]})
+    waits = pd.to_timedelta(wait((LAST - deaths.date).dt.days.to_numpy()), "D")
+    deaths = deaths.assign(date_announced=deaths.date + waits)
+    return cases, deaths[deaths.date_announced <= LAST].reset_index(drop=True)
+
+
+def slowly(ago):
+    return np.random.default_rng(0).geometric(0.1, len(ago))
+
+
+def latest(cases, deaths):
+    return rates.estimate(cases, deaths_file=deaths, repeats="keep")
+
+
+@pytest.mark.parametrize(
+    "wait",
+    [lambda ago: ago, lambda ago: (ago - 7).clip(0), lambda ago: ago % 30],
+    ids=["a stamp", "loaded a week ago", "announced monthly"],
+)
+def test_batches_that_leave_nothing_out_change_nothing(wait):
+    cases, deaths = announced(wait)
+    told, untold = (latest(cases, each).iloc[0] for each in (deaths, deaths[["date"]]))
+    assert (told.rate, told.high) == pytest.approx((untold.rate, untold.high))
+
+
+def test_a_mistyped_date_of_report_has_no_say():
+    cases, deaths = announced(slowly)
+    right = latest(cases, deaths).rate[0]
+    deaths.loc[0, "date_announced"] = LAST + pd.Timedelta(days=25)
+    assert latest(cases, deaths).rate[0] == pytest.approx(right, rel=0.01)
+
+
+def test_a_prompt_place_is_not_filled_in_like_a_slow_one():
+    slow, prompt = announced(slowly), announced(lambda ago: ago * 0, seed=2)
+    cases, deaths = (
+        pd.concat([a.assign(district="Slow"), b.assign(district="Prompt")])
+        for a, b in zip(slow, prompt, strict=True)
+    )
+    assert latest(cases, deaths).rate.tolist() == pytest.approx([0.05, 0.05], rel=0.15)
+
+
+@pytest.mark.parametrize("options", [{"repeats": "keep"}, {"strata": "report_date"}])
+def test_counts_by_both_dates_serve_as_a_list_does(options, recwarn):
+    cases, deaths = announced(slowly)
+    counted = deaths.groupby(["date", "date_announced"]).size().rename_axis(["date", "report_date"])
+    dated = cases.rename(columns={"onset_date": "date"}).assign(report_date=cases.onset_date)
+    table = dated.merge(counted.reset_index(name="new_deaths"), how="outer").fillna(0)
+    found = rates.estimate(table, **options).rate[0]
+    assert found == pytest.approx(latest(cases, deaths).rate[0])
+    assert not [each for each in recwarn if "overlap" in str(each.message)]
+
+
+def test_late_deaths_are_still_named_where_only_the_cases_date_their_reports():
+    patients = line_list(60_000, 0.05, 1, days=120).drop(columns="age")
+    waits = pd.to_timedelta(np.random.default_rng(0).geometric(0.3, len(patients)), "D")
+    patients["date_reported"] = patients.onset_date + waits
+    is_unentered = patients.outcome_date > LAST - pd.Timedelta(days=3)
+    patients.loc[is_unentered, ["outcome", "outcome_date"]] = None
+    assert "look incomplete" in rates.estimate(patients[patients.date_reported <= LAST]).reason[0]
+
+
+@pytest.mark.parametrize("first", range(7))
+def test_weekends_pass_in_the_first_weeks_too(first):
+    rhythm = np.tile([3, 1, 1, 1, 1, 0, 0], 6)[None, first:]
+    counts = counts_of(1000 * rhythm, 20 * rhythm)
+    reasons = rates.estimate(counts, start=counts.dates[1]).reason.fillna("")
+    assert not reasons.str.contains("look incomplete").any()
+
+
 def flagged(deaths):
     table = rates.estimate(counts_of(np.full(deaths.shape, 1000), deaths), start="2021-03-01")
     return table.reason.fillna("").str.contains("look incomplete")

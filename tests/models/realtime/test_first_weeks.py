@@ -78,3 +78,18 @@ def test_a_place_that_first_appears_later_changes_no_earlier_estimate(method, be
         alone = rates.estimate(counts.take(others), method, **span)
         beside = rates.estimate(counts.take([*others, 6]), method, **span).iloc[: len(alone)]
         pd.testing.assert_frame_equal(alone, beside, rtol=1e-9)
+
+
+@pytest.mark.parametrize("method", ["realtime", "delay-adjusted"])
+def test_a_first_report_that_was_spread_is_named_and_a_week_of_zeros_undoes_it(method):
+    cases, deaths = np.array([[100, 1, 1, 1]]), np.array([[1, 2, 3, 4]])
+    spread, cluster = (
+        rates.estimate(
+            counts_of(*(np.pad(each, ((0, 0), (zeros, 0))) for each in (cases, deaths))),
+            method=method,
+            delay="gamma:4.5,2.2",
+        ).iloc[0]
+        for zeros in (0, 7)
+    )
+    assert "running total" in spread.reason and "running total" not in str(cluster.reason)
+    assert cluster.rate > 2 * spread.rate
