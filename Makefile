@@ -7,10 +7,10 @@ BIN := .venv/bin
 report: .venv/ready
 	$(BIN)/rates report $(ARGS)
 
-test: .venv/ready
+test: .venv/tools
 	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
 
-lint: .venv/ready
+lint: .venv/tools
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
@@ -23,4 +23,8 @@ benchmark: .venv/ready
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --requirement requirements.lock
 	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
+	touch $@
+
+.venv/tools: .venv/ready requirements-dev.lock
+	$(BIN)/python -m pip install --quiet --requirement requirements.lock --requirement requirements-dev.lock
 	touch $@

@@ -4,7 +4,7 @@ project:
   type: book
   output-dir: _book
   execute-dir: project
-  pre-render: analysis/write_notebooks.py
+  pre-render: analysis/before_quarto.py
 
 profile:
   group:
@@ -22,6 +22,7 @@ jupyter: python3
 execute:
   warning: false
   daemon: false
+  freeze: auto  # analysis/before_quarto.py writes the frozen results anew for every render
 
 filters:
   - at: pre-ast

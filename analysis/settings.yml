@@ -14,7 +14,17 @@ K:
 L:
 solver:
 
-# The dates of the series. Blank: the year 2021, or all of your own data.
+# The counts for the snapshot and the series: a named source such as who-latest, or a file with
+# populations. Blank: the first pinned source that covers the dates.
+source:
+
+# The weekly chapter's countries, such as Western Africa, and the first day of its weeks.
+# Blank: South East Asia, and monday.
+region:
+week_start:
+
+# The dates of the series and of the weekly chapter. Blank: those of the papers, or all of your own
+# data.
 start:
 end:
 
@@ -34,7 +44,7 @@ delay:
 # Blank: where many were lost, the rates are ranges that allow for both.
 unknown:
 
-# Only with `data`: any option of the reader, as in docs/input-files.md. For example:
+# Only with `data` or `source`: any option of the reader, as in docs/input-files.md. For example:
 # reading: reading.yml
 # population: populations.csv
 # date_order: dmy

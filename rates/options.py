@@ -153,7 +153,11 @@ class SourceOptions(TypedDict, total=False):
 
     population: Annotated["FileLike | None", Option("a table of places and populations", "FILE")]
     combine: Annotated[bool | None, Option("sum all places into one")]
-    weekly: Annotated[bool | None, Option("sum whole weeks from Monday")]
+    weekly: Annotated[bool | None, Option("sum whole weeks")]
+    week_start: Annotated[
+        Text,
+        Option("their first day, here or in the book (monday)", "DAY", WEEKDAYS, parse=str.lower),
+    ]
     split_years: Annotated[bool | None, Option("also cut weeks at New Year")]
 
 
@@ -205,6 +209,20 @@ class HeadingOptions(TypedDict, total=False):
 
     title: Annotated[Text, Option("default: How deadly is it now?", "TEXT")]
     author: Annotated[Text, Option("such as your name or your agency's", "TEXT")]
+
+
+class BookOptions(TypedDict, total=False):
+    """The book on the papers"""
+
+    source: Annotated[
+        "str | Path | None",
+        Option(
+            "the counts for its snapshot and series: a named source, or a file with populations "
+            "(default: a pinned source that covers the dates)",
+            "SOURCE",
+        ),
+    ]
+    region: Annotated[Text, Option("the countries of its weekly chapter (South East Asia)", "NAME")]
 
 
 class UnknownOptions(TypedDict, total=False):
@@ -259,8 +277,9 @@ class EstimateKeywords(
 
 
 class ReportKeywords(
-    ReadKeywords, HeadingOptions, DateAndPlaceOptions, DelayOptions, UnknownOptions, TwoStageOptions
-):
+    ReadKeywords, HeadingOptions, BookOptions, DateAndPlaceOptions, DelayOptions, UnknownOptions,
+    TwoStageOptions,
+):  # fmt: skip
     """What `rates.render_report` takes."""
 
 

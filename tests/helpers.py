@@ -166,7 +166,10 @@ def run_notebook(path, folder, **environment):
     nbformat.validate(notebook)
     inherited = {name: value for name, value in os.environ.items() if name != "MPLBACKEND"}
     environment = inherited | {"PYTHONPATH": str(ROOT)} | environment
-    NotebookClient(notebook, timeout=None).execute(cwd=folder, env=environment)
+    client = NotebookClient(notebook, timeout=None)
+    with client.setup_kernel(cwd=folder, env=environment):
+        for at, cell in enumerate(notebook.cells):
+            client.execute_cell(cell, at)
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
     return [output.data for output in outputs if "data" in output]
 

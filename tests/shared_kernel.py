@@ -37,15 +37,14 @@ def shared_client(folder):
         def __init__(self, notebook, _own_kernel=None, **options):
             super().__init__(notebook, kernel, **options)
 
-        def execute(self, cwd, env, **_):
-            async def start_afresh(notebook):
-                code = AFRESH.format(environment=dict(env), folder=str(cwd))
-                reply = await self.kc.execute(code, silent=True, reply=True)
-                assert reply["content"]["status"] == "ok", reply["content"]
-
-            self.on_notebook_start = start_afresh
+        @contextmanager
+        def setup_kernel(self, cwd, env, **_):
+            self.start_new_kernel_client()
             try:
-                return super().execute()
+                code = AFRESH.format(environment=dict(env), folder=str(cwd))
+                reply = run_sync(self.kc.execute)(code, silent=True, reply=True)
+                assert reply["content"]["status"] == "ok", reply["content"]
+                yield
             finally:
                 self.kc.stop_channels()
 

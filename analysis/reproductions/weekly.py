@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 import rates
-from rates.report import reproduction
+from rates.report import cached, reproduction
 
 FULL_NAMES = {"Timor": "Timor-Leste"}  # the source has the first
 GROUPS = {  # as the paper forms them
@@ -21,7 +21,7 @@ COUNTRIES = [
 
 
 def read_days() -> rates.Counts:
-    return rates.read("who-2023").between(end="2022-12-31")
+    return cached(rates.read)("who-2023").between(end="2022-12-31")
 
 
 def to_weeks(days: rates.Counts) -> rates.Counts:
@@ -30,7 +30,9 @@ def to_weeks(days: rates.Counts) -> rates.Counts:
 
 
 def fit(weeks: rates.Counts) -> pd.DataFrame:
-    return rates.estimate(weeks, "two-stage", start=weeks.dates[0], locations=sorted(COUNTRIES))
+    return cached(rates.estimate)(
+        weeks, "two-stage", start=weeks.dates[0], locations=sorted(COUNTRIES)
+    )
 
 
 class Rates:

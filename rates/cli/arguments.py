@@ -83,8 +83,9 @@ def build_parser() -> argparse.ArgumentParser:
     add("--out", metavar="DIR", help="default: _book")
     add("--engine", choices=("auto", "quarto", "builtin"), help="auto takes Quarto if installed")
     add("--strict", nargs=0, const=True, help="fail if a source is missing")
+    add("--fresh", nargs=0, const=True, help="compute everything, and use nothing that was kept")
     add("--data", metavar="SOURCE", help=f"report on this alone: {_SOURCE}")
-    report.add_groups(options.HeadingOptions, *shared, *options.READ_GROUPS)
+    report.add_groups(options.BookOptions, options.HeadingOptions, *shared, *options.READ_GROUPS)
 
     estimate = command("estimate", "estimate case fatality rates, with intervals", "SOURCE")
     add = estimate.add_argument

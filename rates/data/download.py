@@ -13,7 +13,7 @@ from rates.atomic import checksum, locked, replacing, write_bytes
 from rates.data.sources.catalogue import SOURCES, File
 from rates.errors import MissingSourceError, RatesError, one_of, warn
 
-_LOG = "downloads.jsonl"
+LOG = "downloads.jsonl"
 
 
 def offline() -> bool:
@@ -31,15 +31,19 @@ def cache_folder() -> Path:
 
 
 def _look_for(file: File) -> tuple[Path | None, list[Path]]:
-    """The first copy whose checksum holds, and the damaged copies met before it."""
-    damaged: list[Path] = []
-    for folder in (data_folder, cache_folder):
-        path = folder() / file.folder / file.name
-        if path.is_file():
-            expected = [file.sha256] if file.sha256 else [each["sha256"] for each in _log(path)]
-            if not expected or checksum(path) in expected:
-                return path, damaged
-            damaged.append(path)
+    """The first copy whose checksum holds, and the damaged copies met before it.
+
+    Of a publisher's current file, the copy that came here last is the first.
+    """
+    paths = [folder / file.folder / file.name for folder in (data_folder(), cache_folder())]
+    copies, damaged = [path for path in paths if path.is_file()], list[Path]()
+    if not file.sha256:
+        copies = sorted(copies, key=lambda path: path.stat().st_ctime_ns)[::-1]
+    for path in copies:
+        expected = [file.sha256] if file.sha256 else [each["sha256"] for each in _log(path)]
+        if not expected or checksum(path) in expected:
+            return path, damaged
+        damaged.append(path)
     return None, damaged
 
 
@@ -53,7 +57,7 @@ def _log(path: Path) -> list[dict[str, str]]:
     """The recorded downloads of a publisher's current file, the earliest first."""
     records = []
     with suppress(OSError):
-        for line in path.with_name(_LOG).read_bytes().splitlines():
+        for line in path.with_name(LOG).read_bytes().splitlines():
             with suppress(ValueError):
                 records.append(json.loads(line))
     return [each for each in records if isinstance(each, dict) and "sha256" in each]
@@ -67,7 +71,7 @@ def last_download(path: Path) -> dict[str, str]:
 
 
 def _record(target: Path, url: str, digest: str) -> None:
-    log = target.with_name(_LOG)
+    log = target.with_name(LOG)
     now = dt.datetime.now(dt.UTC).isoformat(timespec="seconds")
     line = json.dumps({"downloaded": now, "url": url, "sha256": digest})
     earlier = log.read_bytes().splitlines() if log.exists() else []
@@ -86,11 +90,11 @@ def _fetch(file: File, previous: Path | None) -> Path:
         try:
             target.parent.mkdir(parents=True, exist_ok=True)
             with locked(target), replacing(target) as scratch:
-                transfer(url, scratch)
+                has_length = transfer(url, scratch)
                 if file.sha256 and checksum(scratch) != file.sha256:
                     raise OSError("wrong checksum")
                 if not file.sha256:
-                    check_current(scratch, previous)
+                    check_current(scratch, previous, has_length)
                     # First the record, so that either copy is known if the run is cut off here.
                     _record(target, url, checksum(scratch))
         except OSError as error:

@@ -6,13 +6,15 @@ import pandas as pd
 from rates.arrays import NO_DAY, Floats
 from rates.data.counts import NO_PLACE, ONE_PLACE, Counts, Note
 from rates.errors import RatesError, option, plural, some
+from rates.options import WEEKDAYS
 
 
-def to_weeks(counts: Counts, split_years: bool = False) -> Counts:
-    """Sum weeks from Monday, dated by their first day; ``split_years`` cuts them at New Year too.
+def to_weeks(counts: Counts, split_years: bool = False, first_day: str | None = None) -> Counts:
+    """Sum weeks, dated by their first day; ``split_years`` cuts them at New Year too.
 
-    An unfinished last week is left out, since it would look like a fall. A first week that began
-    before the data is kept, so that totals to date stay right.
+    They start on ``first_day``, by default Monday. An unfinished last week is left out, since it
+    would look like a fall. A first week that began before the data is kept, so that totals to date
+    stay right.
     """
     counts.require_days_or_weeks(option("weekly"))
     if counts.step == 7:
@@ -21,10 +23,16 @@ def to_weeks(counts: Counts, split_years: bool = False) -> Counts:
                 f"{counts.name} holds weekly totals, which cannot be cut at New Year. "
                 f"Leave out {option('split_years')}."
             )
+        if first_day and first_day != (own := WEEKDAYS[counts.dates[-1].day_of_week]):
+            raise RatesError(
+                f"{counts.name} holds weekly totals, dated on {own.capitalize()}s, which cannot "
+                f"be summed anew. Leave out {option('week_start')}."
+            )
         return counts
 
     days = counts.dates.append(counts.dates[-1:] + pd.Timedelta(days=1))
-    weeks = days - pd.to_timedelta(days.day_of_week, unit="D")
+    into_week = (days.day_of_week - WEEKDAYS.index(first_day or "monday")) % 7
+    weeks = days - pd.to_timedelta(into_week, unit="D")
     if split_years:
         weeks = weeks.where(weeks.year == days.year, days.to_period("Y").to_timestamp())
     kept = int((weeks < weeks[-1]).sum())

@@ -1,7 +1,7 @@
 """Maps from Natural Earth's outlines, in the Equal Earth projection (Šavrič et al. 2019)."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +9,16 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
 from rates.arrays import Floats
+from rates.data.counts import Counts
 from rates.data.download import download
+from rates.data.places import country_code
+
+BLANK = "#e3e5e8"
+_AS_IN_THE_COUNTS = {"KOS": "OWID_KOS", "SOL": "SOM", "CYN": "CYP"}
+_REACH, _MARGIN = 0.6, 0.04  # a share of the span of the labels, and about three degrees
+_SCHEMES = ("SUBREGION", "REGION_UN", "CONTINENT", "REGION_WB")
+_NO_COUNTRIES = ("IOA", "ATC", "KAS", "ATA")  # outlying parts, and ice
+_NO_REGIONS = ("Antarctica", "Seven seas (open ocean)")
 
 
 class Country(NamedTuple):
@@ -25,22 +34,80 @@ def project(degrees: Any, centre: float) -> Floats:
     return np.stack([2 / np.sqrt(3) * longitude * np.cos(t) / y.deriv()(t), y(t)], axis=-1)
 
 
+def _features() -> list[dict[str, Any]]:
+    return json.loads(download("natural-earth")[0].read_text("utf-8"))["features"]
+
+
+def _code(about: Mapping[str, Any]) -> str:
+    return _AS_IN_THE_COUNTS.get(about["ADM0_A3"], about["ISO_A3_EH"])
+
+
+def codes_of(counts: Counts) -> dict[str, str]:
+    """Each place's code on the map. One that is no country has none."""
+    codes = counts.codes or counts.locations
+    return {
+        name: country_code(code) or country_code(name) or code
+        for name, code in zip(counts.locations, codes, strict=True)
+    }
+
+
+def regions() -> dict[str, set[str]]:
+    """The codes of each region's countries. A name means what the first of its schemes says."""
+    found: dict[str, set[str]] = {}
+    places = [each["properties"] for each in _features()]
+    for scheme in _SCHEMES:
+        own: dict[str, set[str]] = {}
+        for about in places:
+            if about["ADM0_A3"] not in _NO_COUNTRIES and about[scheme] not in _NO_REGIONS:
+                own.setdefault(about[scheme], set()).add(_code(about))
+        found = own | found
+    return found
+
+
 def countries(centre: float) -> list[Country]:
     found = []
-    for feature in json.loads(download("natural-earth")[0].read_text("utf-8"))["features"]:
+    for feature in _features():
         about, shape = feature["properties"], feature["geometry"]
         polygons = (
             shape["coordinates"] if shape["type"] == "MultiPolygon" else [shape["coordinates"]]
         )
-        code = {"KOS": "OWID_KOS", "SOL": "SOM", "CYN": "CYP"}.get(
-            about["ADM0_A3"], about["ISO_A3_EH"]
-        )
-        if code != "ATA":
-            label = project([about["LABEL_X"], about["LABEL_Y"]], centre)
-            found.append(
-                Country(code, [project(polygon[0], centre) for polygon in polygons], label)
-            )
+        if (code := _code(about)) != "ATA":
+            outlines = [np.array(polygon[0], float) for polygon in polygons]
+            rings = [project(_near(outline, centre), centre) for outline in outlines]
+            label = _near(np.array([[about["LABEL_X"], about["LABEL_Y"]]], float), centre)[0]
+            found.append(Country(code, rings, project(label, centre)))
     return found
+
+
+def _near(degrees: Floats, centre: float) -> Floats:
+    """An outline, moved by a whole turn if that brings it nearer to the map's centre."""
+    return degrees - (360 * round((degrees[:, 0].mean() - centre) / 360), 0)
+
+
+class Outlines(NamedTuple):
+    """The longitude on which to centre a map of some countries, and the limits that hold them."""
+
+    centre: float
+    across: tuple[float, float]
+    up: tuple[float, float]
+
+
+def outlines(codes: Collection[str]) -> Outlines | None:
+    """A country's far islands are left outside, as is most of Russia from a map of Europe."""
+    places = [each["properties"] for each in _features()]
+    longitudes = np.radians([about["LABEL_X"] for about in places if _code(about) in codes])
+    if not len(longitudes):
+        return None
+    centre = float(np.degrees(np.angle(np.exp(1j * longitudes).sum())))
+    own = [each for each in countries(centre) if each.code in codes]
+    points = np.vstack([ring for each in own for ring in each.rings])
+    labels = np.array([each.label for each in own])
+    low, high = labels.min(axis=0), labels.max(axis=0)
+    reach = _REACH * (high - low).max() + _MARGIN
+    near = points[((points > low - reach) & (points < high + reach)).all(axis=1)]
+    near = np.vstack([near, labels])
+    across, up = zip(near.min(axis=0) - _MARGIN, near.max(axis=0) + _MARGIN, strict=True)
+    return Outlines(centre, across, up)
 
 
 def draw(
@@ -53,7 +120,7 @@ def draw(
 
     labels: dict[str, Floats] = {}
     for country in sorted(countries(centre), key=size, reverse=True):  # so that enclaves lie on top
-        colour = colours.get(country.code, "#e3e5e8")
+        colour = colours.get(country.code, BLANK)
         axes.add_collection(
             PolyCollection(country.rings, facecolors=colour, edgecolors="white", linewidths=0.2)
         )

@@ -1,10 +1,16 @@
-"""Computing a slow result once a render, though several chapters need it."""
+"""Computing a slow result once, though several chapters or several renders need it."""
 
-import os
+import inspect
+import pickle
 from collections.abc import Callable
+from functools import wraps
 from typing import ParamSpec, TypeVar
 
+from filelock import FileLock
 from joblib import Memory
+
+from rates.report import watch
+from rates.report.store import Store
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -13,8 +19,27 @@ R = TypeVar("R")
 def cached(function: Callable[P, R]) -> Callable[P, R]:
     """The same function, whose results the chapters of one render share.
 
-    ``rates report`` names a new, private folder in RATES_SCRATCH for each render and removes it
-    afterwards, so nothing stale can be served. Elsewhere, as in a notebook, nothing is kept.
+    Those of the package's own functions are kept for later renders too, unless they rest on a file
+    of the user's. Elsewhere than in a render, as in a notebook, nothing is kept.
     """
-    folder = os.environ.get("RATES_SCRATCH")
-    return Memory(folder, verbose=0).cache(function) if folder else function
+    if not (store := Store.of_this_render()):
+        return function
+    name = f"{function.__module__}.{function.__qualname__}" if inspect.isfunction(function) else ""
+    if not name.startswith("rates.") or "<" in name:  # it may rest on any variable of a chapter
+        watch.seen.gone_outside = True
+        return Memory(store.scratch, verbose=0).cache(function)
+
+    @wraps(function)
+    def remembered(*arguments: P.args, **keywords: P.kwargs) -> R:
+        key = store.key(name, arguments, keywords)
+        with FileLock(store.scratch / f"{key}.lock"):  # another chapter may be computing it
+            if not (entry := store.get(key)):
+                settings_read = len(watch.seen.settings)
+                result = function(*arguments, **keywords)
+                may_last = watch.is_inside() and len(watch.seen.settings) == settings_read
+                may_last &= b"__main__" not in pickle.dumps((arguments, keywords))
+                store.put(key, entry := (result, may_last), may_last)
+        watch.seen.gone_outside |= not entry[1]
+        return entry[0]
+
+    return remembered

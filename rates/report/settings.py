@@ -1,6 +1,7 @@
 """The report's settings: analysis/settings.yml, overridden by the command's flags."""
 
 import os
+import re
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
@@ -9,17 +10,20 @@ import pandas as pd
 import yaml
 
 from rates.data.counts import as_date, checked_date
+from rates.data.files.labels import plain
 from rates.errors import RatesError, one_of, option
 from rates.estimation import method_options
 from rates.models.delay import Distribution, delay_weights, is_auto
 from rates.models.mixture import SOLVERS, check_points
-from rates.options import READ_OPTIONS, UNKNOWN
+from rates.options import READ_OPTIONS, UNKNOWN, WEEKDAYS
+from rates.report import watch
 from rates.report.project import SETTINGS, project_folder
 from rates.validation import choice, refusal, several, whole
 
 PAPER_DATE, PAPER_LAG = "2022-06-21", 14
 PAPER_SPAN = ("2021-01-01", "2021-12-31")
 PAPER_PLACES = ("San Marino", "Saudi Arabia")
+PAPER_REGION = "South East Asia"
 MAX_PLACES = 24
 
 
@@ -39,6 +43,9 @@ class Settings:
     solver: str = "paper"
     reading: dict[str, Any] = field(default_factory=dict)
     unknown: str | None = None
+    source: str | None = None
+    region: str | None = None
+    week_start: str | None = None  # of the book's weeks; with `data` it is in ``reading``
 
     def chosen(self) -> dict[str, Any]:
         """The settings that differ from their defaults, as ``load_settings`` takes them."""
@@ -80,7 +87,35 @@ class Settings:
     def papers(self) -> bool:
         chosen = (self.data, self.snapshot, self.lag, self.span(), self.places)
         fitted_so = self.solver == "paper" and self.K in (None, 30) and self.L in (None, 4)
-        return fitted_so and chosen == (None, PAPER_DATE, PAPER_LAG, PAPER_SPAN, PAPER_PLACES)
+        theirs = (None, PAPER_DATE, PAPER_LAG, PAPER_SPAN, PAPER_PLACES)
+        return fitted_so and self.papers_weeks and chosen == theirs
+
+    @property
+    def papers_weeks(self) -> bool:
+        """Whether the weekly chapter has the 2023 paper's countries, counts and weeks."""
+        is_their_region = self.region is None or region_key(self.region) == region_key(PAPER_REGION)
+        is_chosen = self.source or self.start or self.end
+        return is_their_region and self.week_start in (None, "monday") and not is_chosen
+
+
+class _Watched(Settings):
+    """Settings that note which of them a chapter reads."""
+
+    def __getattribute__(self, name: str) -> Any:
+        if name in _NAMES or name == "__dict__":
+            watch.seen.settings += [name] if name in _NAMES else _NAMES
+        return super().__getattribute__(name)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Settings) and vars(self) == vars(other)
+
+
+_NAMES = [each.name for each in fields(Settings)]
+
+
+def region_key(name: str) -> str:
+    """South East Asia, Southeast Asia and South-Eastern Asia are one."""
+    return re.sub(r"(?<=north|south)ern|(?<=east|west)ern|[^a-z]", "", plain(name))
 
 
 def load_settings(overrides: dict[str, Any] | None = None) -> Settings:
@@ -91,15 +126,13 @@ def load_settings(overrides: dict[str, Any] | None = None) -> Settings:
     except (yaml.YAMLError, ValueError, TypeError, OSError) as error:
         raise RatesError(f"{path} cannot be read as settings: {error}") from None
     given = {k: v for each in (stored, overrides or {}) for k, v in each.items() if v is not None}
-    own = [each.name for each in fields(Settings) if each.name != "reading"]
     for name in given:
-        one_of("The setting", name, [*own, *READ_OPTIONS])
-    reading = {name: given.pop(name) for name in READ_OPTIONS if name in given}
-    if "data" not in given and (needless := [*reading, *given.keys() & {"delay", "unknown"}]):
-        raise RatesError(
-            f"{option(needless[0])} describes your own data, so it needs {option('data')}."
-        )
-    settings = Settings(**_checked(given), reading=reading)
+        one_of("The setting", name, dict.fromkeys([*_NAMES, *READ_OPTIONS]))
+    of_reader = [name for name in READ_OPTIONS if name != "week_start" or "data" in given]
+    reading = {name: given.pop(name) for name in of_reader if name in given}
+    _check_belonging(given, reading)
+    kind = _Watched if os.environ.get("RATES_STAMP") else Settings
+    settings = kind(**_checked(given), reading=reading)
     wrong_profile = "papers" if settings.data else "data"
     if overrides is None and os.environ.get("QUARTO_PROFILE") == wrong_profile:
         raise RatesError(
@@ -109,10 +142,32 @@ def load_settings(overrides: dict[str, Any] | None = None) -> Settings:
     return settings
 
 
+def _check_belonging(given: dict[str, Any], reading: dict[str, Any]) -> None:
+    """Some settings are for the book alone, and some for the user's own data."""
+    if "data" in given:
+        for name in sorted(given.keys() & {"source", "region"}):
+            raise RatesError(f"{option(name)} is for the book. Leave out it or {option('data')}.")
+        return
+    for name in [*([] if "source" in given else reading), *given.keys() & {"delay", "unknown"}]:
+        raise RatesError(f"{option(name)} describes your own data, so it needs {option('data')}.")
+
+
+def _checked_source(source: object) -> str:
+    if not isinstance(source, str | os.PathLike) or source == "-":
+        raise refusal("source", source, "a named source or the path of a file")
+    return str(source)
+
+
 def _checked(given: dict[str, Any]) -> dict[str, Any]:
     """The report's own settings as plain values, which is how the chapters are handed them."""
     solver = choice("solver", given.get("solver", Settings.solver), SOLVERS)
     dates = given.keys() & {"date", "start", "end"}
+    if not isinstance(given.get("region", ""), str):
+        raise refusal("region", given["region"], "a name, such as Western Africa")
+    if "source" in given:
+        given["source"] = _checked_source(given["source"])
+    if "week_start" in given:
+        given["week_start"] = choice("week_start", str(given["week_start"]).lower(), WEEKDAYS)
     return given | {
         **{name: f"{checked_date(name, given[name]):%Y-%m-%d}" for name in dates},
         "lag": whole("lag", given.get("lag", Settings.lag), 0, 365),

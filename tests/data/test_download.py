@@ -19,6 +19,8 @@ HEADER = b"date,new_cases,new_deaths\n"
 ROWS = [b"2021-01-%02d,5,1\n" % day for day in range(1, 21)]
 BODY = HEADER + b"".join(ROWS)
 SHA = hashlib.sha256(BODY).hexdigest()
+PLACES = b"location," + HEADER
+PLACES += b"".join(b"Zone %d," % n + row[:-4] + b"50,12\n" for n in range(30) for row in ROWS)
 BODIES = {
     "good": BODY,
     "cut": BODY,
@@ -27,6 +29,10 @@ BODIES = {
     "message": b'{"error": "Too many requests"}',
     "mid-row": BODY[:-3],
     "half": HEADER + b"".join(ROWS[:10]),
+    "places": PLACES,
+    "last-number": PLACES[:-2],
+    "last-row": PLACES[: PLACES.rindex(b"Zone")],
+    "last-place": PLACES[: PLACES.index(b"Zone 29,")],
     "longer": BODY + b"2021-01-21,5,1\n",
 }
 
@@ -45,7 +51,8 @@ class Handler(BaseHTTPRequestHandler):
         self.send_response(200 if body else int(status))
         if retry_after:
             self.send_header("Retry-After", retry_after)
-        self.send_header("Content-Length", str(len(body)))
+        if not answer.startswith("last-"):  # these end when the connection does
+            self.send_header("Content-Length", str(len(body)))
         self.end_headers()
         self.wfile.write(body[:20] if answer == "cut" else body)
 
@@ -158,6 +165,25 @@ def test_a_bad_current_file_does_not_replace_the_last(serve, tmp_path, answer, c
     with pytest.warns(rates.RatesWarning, match=cause):
         assert rates.download("trial", refresh=True)[0].read_bytes() == BODY
     assert contents(tmp_path) == before
+
+
+@pytest.mark.parametrize(
+    ("answer", "cause"),
+    [("last-number", "cut short"), ("last-row", "cut short"), ("last-place", "places: Zone 29")],
+)
+def test_a_file_without_a_length_that_is_cut_near_its_end_is_refused(serve, answer, cause):
+    serve(f"places,{answer}", sha=None)
+    rates.download("trial")
+    with pytest.warns(rates.RatesWarning, match=cause):
+        assert rates.download("trial", refresh=True)[0].read_bytes() == PLACES
+
+
+def test_a_refresh_takes_the_place_of_a_copy_under_rates_data(serve, tmp_path):
+    (own := tmp_path / "data/trial/a.csv").parent.mkdir(parents=True)
+    own.write_bytes(BODY)
+    serve("longer", sha=None)
+    found = [rates.download("trial", refresh=each)[0].read_bytes() for each in (False, True, False)]
+    assert found == [BODY, BODIES["longer"], BODIES["longer"]] and own.read_bytes() == BODY
 
 
 def test_a_longer_current_file_replaces_the_last(serve):

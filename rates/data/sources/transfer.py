@@ -28,8 +28,8 @@ _BLOCK_BYTES = 2**16
 _timed_out: dict[str, float] = {}
 
 
-def transfer(url: str, target: Path) -> None:
-    """Any failure is an OSError that names its cause."""
+def transfer(url: str, target: Path) -> bool:
+    """Gives whether the server marked the file's end. A failure is an OSError with its cause."""
     host = urlsplit(url).netloc
     if monotonic() < _timed_out.get(host, 0):
         raise OSError("no connection")
@@ -46,11 +46,12 @@ def transfer(url: str, target: Path) -> None:
         raise
 
 
-def _save(url: str, target: Path) -> None:
+def _save(url: str, target: Path) -> bool:
     with requests.Session() as session:
         for scheme in ("http://", "https://"):
             session.mount(scheme, HTTPAdapter(max_retries=_POLICY))
         response = session.get(url, stream=True, timeout=(CONNECT_SECONDS, READ_SECONDS))
+        has_length = response.raw.length_remaining is not None or response.raw.chunked
         bar = tqdm(
             total=response.raw.length_remaining,
             unit="B",
@@ -62,3 +63,4 @@ def _save(url: str, target: Path) -> None:
             for block in response.iter_content(_BLOCK_BYTES):
                 file.write(block)
                 bar.update(response.raw.tell() - bar.n)
+    return has_length

@@ -6,7 +6,7 @@
 local html, typst, notebook = FORMAT == "html", FORMAT == "typst", FORMAT == "commonmark"
 local word = FORMAT == "docx"
 local PAGE_BREAK = '<w:p><w:r><w:br w:type="page"/></w:r></w:p>'
-local labels, known, problems = {}, {}, pandoc.List()
+local labels, known, anchors, problems = {}, {}, {}, pandoc.List()
 local FLOATS = { fig = "Figure", tbl = "Table" }
 
 local function raw(text) return pandoc.RawBlock(FORMAT, text) end
@@ -103,18 +103,48 @@ local function number(chapter, counts)
   })
 end
 
+local function note_anchor(element) anchors[element.identifier] = true end
+
+-- An image's path is from its chapter's folder, or from the book's if it begins with a slash.
+local function from_book(path, chapter)
+  if path:match("^/") then return path end
+  local steps = pandoc.List()
+  for step in (pandoc.path.directory(chapter.attributes.path) .. "/" .. path):gmatch("[^/\\]+") do
+    if step == ".." and #steps > 0 then steps:remove() elseif step ~= "." then steps:insert(step) end
+  end
+  return "/" .. table.concat(steps, "/")
+end
+
+local function exists(path)
+  local file = io.open("." .. path:gsub("%%20", " "))
+  return file and file:close()
+end
+
 local function resolve(chapter)
+  local function refuse(what) problems:insert(chapter.attributes.path .. " has " .. what) end
   return chapter.content:walk({
     Cite = function(cite)
       local first = cite.citations[1].id
       if labels[first] and #cite.citations == 1 then return pandoc.Link(labels[first], "#" .. first) end
       for _, each in ipairs(cite.citations) do
-        if not known[each.id] then
-          problems:insert(chapter.attributes.path .. " has the unresolved reference @" .. each.id)
+        if labels[each.id] then
+          refuse("@" .. each.id .. " among several references in one bracket. Use `--engine quarto`, or write each alone")
+        elseif anchors[each.id] then
+          refuse("the reference @" .. each.id .. " to something that this engine does not number, such as an "
+            .. "image or a third-level heading. Use `--engine quarto`, or write a link to #" .. each.id)
+        elseif not known[each.id] then
+          refuse("the unresolved reference @" .. each.id)
         end
       end
     end,
+    Link = function(link)
+      local anchor = link.target:match("^#(.*)")
+      if anchor and not anchors[anchor] then refuse("a link to the missing anchor #" .. anchor) end
+    end,
     Image = function(image)
+      local written = image.src
+      image.src = from_book(written, chapter):gsub("%%20", " ")
+      if not exists(image.src) then refuse("the image " .. written .. ", which is no file in analysis/ or figures/") end
       image.caption = pandoc.Inlines(image.attributes["fig-alt"] or image.caption)
       image.attributes = { width = image.attributes.width or "100%" }
       if word then image.src = image.src:gsub("^/", "") end
@@ -143,6 +173,7 @@ end
 function Pandoc(doc)
   doc = doc:walk({ Div = for_this_format, RawBlock = from_html })
   for _, reference in ipairs(pandoc.utils.references(doc)) do known[reference.id] = true end
+  doc:walk({ Header = note_anchor, Div = note_anchor, Span = note_anchor, Figure = note_anchor, Image = note_anchor })
   local counts, blocks = { chapter = 0, appendix = 0 }, pandoc.Blocks({})
   for at, chapter in ipairs(doc.blocks:map(function(each) return number(each, counts) end)) do
     if not word then

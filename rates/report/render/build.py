@@ -1,7 +1,6 @@
 """One render, from settings to the published report."""
 
 import os
-import pickle
 import sys
 import tempfile
 from dataclasses import replace
@@ -10,22 +9,19 @@ from typing import Any, Unpack
 
 import yaml
 
-import rates
 from rates.atomic import locked, write_bytes
-from rates.data.download import cache_folder, data_folder
 from rates.data.files.labels import clean
 from rates.errors import RatesError, option, plural, typed, warn
 from rates.models.inputs import Source
 from rates.options import ReportKeywords
-from rates.parallel import ONE_BLAS_THREAD
-from rates.report.own import HANDOVER, own_data
 from rates.report.project import SETTINGS, project_folder
 from rates.report.render import builtin, quarto, stored
 from rates.report.render.book import DOCX, EDITIONS, Book
+from rates.report.render.computed import FIGURES
 from rates.report.render.notebooks import write_notebooks
-from rates.report.render.preflight import gather_sources
+from rates.report.render.preflight import prepare
 from rates.report.render.publish import check_free, check_whole, publish
-from rates.report.render.run import run_chapters
+from rates.report.render.run import Run, run_chapters
 from rates.report.settings import Settings, load_settings
 from rates.validation import choice, refusal, switch
 
@@ -39,6 +35,7 @@ def render_report(
     out: str | Path = "_book",
     engine: str = "auto",
     strict: bool = False,
+    fresh: bool = False,
     data: Source | None = None,
     **options: Unpack[ReportKeywords],
 ) -> list[Path]:
@@ -54,12 +51,14 @@ def render_report(
         What sets the pages. ``"auto"`` takes Quarto if it is installed.
     strict : bool
         Fail if a source is missing. Otherwise its chapters are shown as stored, with a warning.
+    fresh : bool
+        Compute everything, and use nothing that was kept from an earlier render.
     data : str, Path, DataFrame or Counts, optional
         Report on these counts alone.
     **options
         These override analysis/settings.yml: ``date``, ``lag``, ``start``, ``end``,
-        ``locations``, ``delay``, ``unknown``, ``K``, ``L`` and ``solver``, and the options of
-        `read`. ``title`` and ``author`` head the report.
+        ``locations``, ``source``, ``region``, ``delay``, ``unknown``, ``K``, ``L`` and ``solver``,
+        and the options of `read`. ``title`` and ``author`` head the report.
 
     Returns
     -------
@@ -76,7 +75,7 @@ def render_report(
     ['report.pdf']
     """
     to, engine = choice("to", to, _FORMATS), choice("engine", engine, _ENGINES)
-    strict = switch("strict", strict)
+    strict, fresh = switch("strict", strict), switch("fresh", fresh)
     if not isinstance(out, str | os.PathLike):
         raise refusal("out", out, "the path of a folder")
     setter = quarto if engine == "quarto" or (engine == "auto" and quarto.find()) else builtin
@@ -95,15 +94,12 @@ def render_report(
 
     with tempfile.TemporaryDirectory(prefix="rates-", ignore_cleanup_errors=True) as temporary:
         scratch = Path(temporary).resolve()
-        book, missing = replace(_stage(scratch / "book", settings), **heading), []
-        if settings.data:
-            own = own_data(settings, settings.data if data is None else data)
-            write_bytes(scratch / HANDOVER, pickle.dumps(own))
-        else:
-            missing = gather_sources(book, settings, strict)
-        environment = _environment(book, scratch) | {"RATES_ENGINE": setter_name}
-        chapters = run_chapters(book, environment, settings.papers, strict)
+        book = replace(_stage(scratch / "book", settings), **heading)
+        store, missing = prepare(book, settings, data, scratch, strict, fresh)
+        chapters = run_chapters(Run(book, settings, store, setter_name, strict), book.chapters)
         print("Typesetting", file=sys.stderr)
+        for computed in chapters.values():
+            computed.write_figures(book.folder)
         if "html" in formats:
             write_notebooks(book, chapters, settings)
         setter.render(book, chapters, formats, book.folder / "_book")
@@ -149,25 +145,11 @@ def _stage(folder: Path, settings: Settings) -> Book:
     profile = "data" if settings.data else "papers"
     book = Book.load(source, profile)
     names = ["_quarto.yml", f"_quarto-{profile}.yml", *(each.path for each in book.chapters)]
-    for parent, _, files in os.walk(source / "analysis", followlinks=True):
-        names += [os.path.relpath(Path(parent, name), source) for name in files]
+    for own in ("analysis", FIGURES):
+        for parent, _, files in os.walk(source / own, followlinks=True):
+            names += [os.path.relpath(Path(parent, name), source) for name in files]
     for name in names:
         write_bytes(folder / name, (source / name).read_bytes())
     chosen = {key: value for key, value in settings.chosen().items() if key not in settings.reading}
     (folder / SETTINGS).write_text(yaml.safe_dump(chosen), "utf-8")
     return Book.load(folder, profile)
-
-
-def _environment(book: Book, scratch: Path) -> dict[str, str]:
-    """The chapters run in the staged copy, so every path is absolute. They download nothing."""
-    paths = [os.environ.get("PYTHONPATH"), str(Path(rates.__file__).parents[1])]
-    ours = {
-        "RATES_SETTINGS": str(book.folder / SETTINGS),
-        "RATES_SCRATCH": str(scratch),
-        "RATES_DATA": str(data_folder()),
-        "RATES_CACHE": str(cache_folder()),
-        "RATES_OFFLINE": "1",
-        "QUARTO_PROFILE": book.profile,
-        "PYTHONPATH": os.pathsep.join(filter(None, paths)),
-    }
-    return os.environ | ONE_BLAS_THREAD | ours

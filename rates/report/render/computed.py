@@ -9,9 +9,11 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from nbformat import NotebookNode
 
+from rates.atomic import write_bytes
 from rates.report.display import escape
 from rates.report.render.chapter import Code
 
@@ -53,6 +55,10 @@ class Computed:
             self.markdown += _inline(outputs)
         else:
             self._add_cell(part, outputs)
+
+    def write_figures(self, folder: Path) -> None:
+        for name, png in self.figures.items():
+            write_bytes(folder / FIGURES / name, png)
 
     def _add_cell(self, cell: Code, outputs: Sequence[NotebookNode]) -> None:
         options = {"include": True, "echo": True, "output": True, "label": ""} | cell.options

@@ -1,6 +1,5 @@
 """A chapter's code, run in a Jupyter kernel of its own."""
 
-import atexit
 import os
 import re
 import subprocess
@@ -65,19 +64,20 @@ def execute(
         client.extra_arguments = [f"--IPKernelApp.exec_lines={_COLLECT_SELDOM}"]
         # Neither the user's start-up files nor their choice of backend may change the figures.
         own = {"IPYTHONDIR": private, "MPLBACKEND": "module://matplotlib_inline.backend_inline"}
+        line = code[0].line
         try:
-            client.execute(
+            with client.setup_kernel(
                 cwd=str(folder), env=environment | own, cleanup_kc=True, stderr=subprocess.DEVNULL
-            )
+            ):
+                for at, cell in enumerate(notebook.cells):
+                    line = code[at].line
+                    client.execute_cell(cell, at)
         except CellExecutionError as error:
             if error.ename == MissingSourceError.__name__:
                 source = re.findall(r"The source (\S+)", error.evalue)[0]
                 raise MissingSourceError(error.evalue, source) from None
-            line, trace = code[client.code_cells_executed - 1].line, COLOUR.sub("", str(error))
+            trace = COLOUR.sub("", str(error))
             raise RenderError(f"The chapter {path} failed at line {line}. {trace}") from None
         except RuntimeError as error:
             raise RenderError(f"The chapter {path} failed: {error}.") from None
-        finally:
-            # If a kernel is killed as it starts, nbclient leaves a hook that would fail at exit.
-            atexit.unregister(client._cleanup_kernel)
-    return [cell.outputs for cell in client.nb.cells]
+    return [cell.outputs for cell in notebook.cells]

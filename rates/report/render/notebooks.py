@@ -37,7 +37,7 @@ def write_notebooks(book: Book, chapters: Mapping[Chapter, Computed], settings: 
     texts = convert(book, chapters, "--to=commonmark+pipe_tables+tex_math_dollars-raw_html")
     arguments = settings.chosen()
     arguments.pop("save_reading", None)  # the render has written it
-    for key in arguments.keys() & {"data", *FILES}:
+    for key in arguments.keys() & {"data", "source", *FILES}:
         arguments[key] = _whole_path(arguments[key])
     for chapter, text in zip(chapters, texts.split(BETWEEN_CHAPTERS)[1:], strict=True):
         if _AROUND_CODE not in text:
@@ -53,12 +53,15 @@ def write_notebooks(book: Book, chapters: Mapping[Chapter, Computed], settings: 
         write_bytes(path, nbformat.writes(notebook).encode())
 
 
+def unrun(book: Book, chapter: Chapter) -> Computed:
+    """A chapter that Quarto is to run itself. In its notebook, inline code stays code."""
+    computed = Computed(chapter.name)
+    for part in parse(book.sources[chapter], chapter.path, check_options=False):
+        computed.add(f"`{part.source}`" if isinstance(part, Code) and part.inline else part)
+    return computed
+
+
 def write_unrun_notebooks(folder: Path) -> None:
-    """For `quarto render`, which runs the chapters itself. Inline code stays code in these."""
     settings = load_settings()
     book = Book.load(folder, "data" if settings.data else "papers")
-    chapters = {chapter: Computed(chapter.name) for chapter in book.chapters}
-    for chapter, computed in chapters.items():
-        for part in parse(book.sources[chapter], chapter.path, check_options=False):
-            computed.add(f"`{part.source}`" if isinstance(part, Code) and part.inline else part)
-    write_notebooks(book, chapters, settings)
+    write_notebooks(book, {each: unrun(book, each) for each in book.chapters}, settings)

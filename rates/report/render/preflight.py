@@ -3,20 +3,43 @@
 import re
 import sys
 from contextlib import suppress
+from pathlib import Path
 
-from rates.data.counts import Counts, as_date
 from rates.data.download import download
 from rates.data.reading import read
 from rates.data.sources.catalogue import SOURCES
-from rates.errors import MissingSourceError, NotEstimableError, RatesError, option, typed
-from rates.models.crude import lagged
-from rates.models.two_stage import fit_two_stage
+from rates.errors import MissingSourceError
+from rates.models.inputs import Source
+from rates.report import handover
+from rates.report.own import own_data
 from rates.report.project import BOOK_SOURCES
+from rates.report.regions import region_of
 from rates.report.render.book import Book
 from rates.report.settings import Settings
+from rates.report.store import Store, stamp_of
+from rates.report.world import world_of
 
 
-def gather_sources(book: Book, settings: Settings, strict: bool) -> list[str]:
+def prepare(
+    book: Book, settings: Settings, data: Source | None, scratch: Path, strict: bool, fresh: bool
+) -> tuple[Store, list[str]]:
+    """The store for this render's results, and the names of the sources that are missing."""
+    if settings.data:
+        handover.give(scratch, own_data(settings, settings.data if data is None else data))
+        return Store(scratch), []
+    missing = _gather_sources(book, strict)
+    chosen = read(settings.source, **settings.reading) if settings.source else None
+    if chosen:
+        handover.give(scratch, chosen)
+    if not settings.papers:
+        with suppress(*([] if strict else [MissingSourceError])):
+            world_of(settings, chosen).check()
+            if not settings.papers_weeks:
+                region_of(settings, chosen)
+    return Store(scratch, stamp_of(book.folder), fresh), missing
+
+
+def _gather_sources(book: Book, strict: bool) -> list[str]:
     """Download the book's sources and any that a chapter reads, and name those that are missing."""
     text = "".join(book.sources.values())
     named = re.findall(r"""(?:read|estimate|download)\(\s*["']([\w-]+)["']""", text)
@@ -29,29 +52,4 @@ def gather_sources(book: Book, settings: Settings, strict: bool) -> list[str]:
                 raise
             print(error, file=sys.stderr)
             missing.append(name)
-    if not settings.papers:
-        with suppress(MissingSourceError):
-            _check_rerun(read("jhu-2022"), settings)
     return missing
-
-
-def _check_rerun(counts: Counts, settings: Settings) -> None:
-    counts.rows(settings.places)
-    span = settings.span(counts.dates)
-    for date in (settings.snapshot, *span):
-        try:
-            counts.column(date)
-        except RatesError as error:
-            if as_date(date) > counts.dates[-1]:
-                remedy = f"For later dates, add {typed(data='who-2026')}."
-                raise RatesError(f"{error} {remedy}") from None
-            raise
-    lagged(counts, counts.span(*span), settings.lag, "two-stage")
-    for lag in (0, settings.lag):
-        try:
-            fit_two_stage(counts, settings.snapshot, lag=lag, **settings.fitting)
-        except NotEstimableError as error:
-            raise RatesError(
-                f"There is no snapshot of {settings.snapshot}. {error} Choose a later "
-                f"{option('date')}."
-            ) from None

@@ -19,6 +19,8 @@ from rates.report.render.computed import FIGURES, Computed
 RESULTS = Path("analysis/results")
 _NOT_STORED = ("colophon",)  # it describes the machine of one run
 _LINK_TO_COUNTS = re.compile(rf"^\[.*\]\({GENERATED}/.*\)\n\n", re.M)
+_IN_BOOK, _IN_STORE = f"](/{FIGURES}/", f"](../../{FIGURES}/"
+_FIGURE = re.compile(rf"^!\[\]\((?:\.\./\.\./)?{FIGURES}/([\w.-]+)\)", re.M)
 _HEADING = re.compile(rf"{FENCE}|(?P<heading>^# [^\n]*\n)", re.M | re.S)
 
 # Another processor rounds differently, which moves a few pixels. Two pictures are the same if
@@ -47,21 +49,22 @@ def same_picture(path: Path, png: bytes) -> bool:
 def save(book: Book, chapters: Mapping[Chapter, Computed], project: Path) -> None:
     """Bring the stored chapters and figures/ up to date. What has not changed is not written."""
     results = project / RESULTS
-    ours = {path for path in results.rglob("*") if path.suffix in (".md", ".png")}
-    ours |= {project / FIGURES / path.name for path in ours if path.suffix == ".png"}
+    ours = set(results.glob("*.md"))
+    texts = "".join(page.read_text("utf-8") for page in ours)
+    ours |= {project / FIGURES / name for name in _FIGURE.findall(texts)}
     for chapter, computed in chapters.items():
         if chapter.name in _NOT_STORED or computed.markdown == book.sources[chapter]:
             continue
-        text = _LINK_TO_COUNTS.sub("", computed.markdown).replace(f"](/{FIGURES}/", f"]({FIGURES}/")
+        text = _LINK_TO_COUNTS.sub("", computed.markdown).replace(_IN_BOOK, _IN_STORE)
         page, text = results / f"{chapter.name}.md", stamp(book, chapter) + text
         if changed := not page.is_file() or page.read_text("utf-8") != text:
             write_bytes(page, text.encode())
         ours.discard(page)
         for name, png in computed.figures.items():
-            for path in (results / FIGURES / name, project / FIGURES / name):
-                if changed or not same_picture(path, png):
-                    write_bytes(path, png)
-                ours.discard(path)
+            path = project / FIGURES / name
+            if changed or not same_picture(path, png):
+                write_bytes(path, png)
+            ours.discard(path)
     for outdated in ours:
         outdated.unlink(missing_ok=True)
 
@@ -88,7 +91,6 @@ def load(book: Book, chapter: Chapter, error: MissingSourceError, papers: bool) 
     opening = '::: {.callout-warning .stored title="Stored result"}'
     notice = f"\n{opening}\n{' '.join(sentences)}\n:::\n"
     at = next((found.end() for found in _HEADING.finditer(text) if found["heading"]), 0)
-    names = re.findall(rf"^!\[\]\({FIGURES}/([\w.-]+)\)", text, re.M)
-    figures = {name: (page.parent / FIGURES / name).read_bytes() for name in names}
-    text = (text[:at] + notice + text[at:]).replace(f"]({FIGURES}/", f"](/{FIGURES}/")
+    figures = {name: (book.folder / FIGURES / name).read_bytes() for name in _FIGURE.findall(text)}
+    text = _FIGURE.sub(rf"![{_IN_BOOK}\1)", text[:at] + notice + text[at:])
     return Computed(chapter.name, text, figures, stored=True)

@@ -2,15 +2,17 @@
 
 import re
 import shutil
-from html import escape
+from html import escape, unescape
 from pathlib import Path
 from string import Template
+from urllib.parse import unquote
 
 from rates.errors import RenderError
 from rates.report.render.book import PDF, Book
 from rates.report.render.pandoc import BETWEEN_CHAPTERS
 
 _HERE = Path(__file__).parent
+_ANCHOR = re.compile(r'href="#([^"]+)"')
 _LOCAL = re.compile(r'\b(src|href)="/([^"]+)"')
 
 
@@ -31,20 +33,36 @@ def _contents(book: Book, headings: list[str], current: int, with_pdf: bool) -> 
     return "\n".join(lines + [f'<hr><a href="{PDF}">The report as PDF</a>'] * with_pdf)
 
 
+def _linked(body: str, homes: dict[str, str], path: str) -> str:
+    """With each link to an anchor pointed at the page that holds it."""
+    for anchor in _ANCHOR.findall(body):
+        if anchor not in homes:
+            raise RenderError(f"The chapter {path} has a link to the missing anchor #{anchor}.")
+    return _ANCHOR.sub(lambda link: f'href="{homes[link[1]]}#{link[1]}"', body)
+
+
+def _copy(name: str, folder: Path, out: Path, path: str) -> None:
+    if ".." in Path(name).parts or not (folder / name).is_file():
+        raise RenderError(
+            f"The chapter {path} has a link to /{name}, which is no file of the book."
+        )
+    (out / name).parent.mkdir(parents=True, exist_ok=True)
+    shutil.copyfile(folder / name, out / name)
+
+
 def write_site(book: Book, html: str, out: Path, with_pdf: bool) -> None:
     bodies, pages = html.split(BETWEEN_CHAPTERS)[1:], [f"{c.name}.html" for c in book.chapters]
     headings = [_heading(body, c.path) for body, c in zip(bodies, book.chapters, strict=True)]
     homes = {
-        name: at for at, body in enumerate(bodies) for name in re.findall(r'\bid="([^"]+)"', body)
+        name: pages[at]
+        for at, body in enumerate(bodies)
+        for name in re.findall(r'\bid="([^"]+)"', body)
     }
     template = Template((_HERE / "page.html").read_text("utf-8"))
     for at, chapter in enumerate(book.chapters):
-        body = re.sub(
-            r'href="#([^"]+)"', lambda link: f'href="{pages[homes[link[1]]]}#{link[1]}"', bodies[at]
-        )
+        body = _linked(bodies[at], homes, chapter.path)
         for _, name in _LOCAL.findall(body):
-            (out / name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(book.folder / name, out / name)
+            _copy(unquote(unescape(name)), book.folder, out, chapter.path)
         above = escape(chapter.part if at else f"{book.subtitle} · {book.author}")
         neighbours = [
             f'<a rel="{rel}" href="{pages[other]}">{form.format(headings[other])}</a>'
