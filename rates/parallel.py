@@ -31,6 +31,8 @@ def one_blas_thread() -> AbstractContextManager[object]:
 
 
 def cores() -> int:
+    if os.environ.get("RATES_STAMP"):  # in the book, other chapters fill the other cores
+        return 1
     available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return min(available or 1, 4)
 

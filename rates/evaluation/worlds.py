@@ -1,6 +1,7 @@
 """Simulated deaths on real case curves, with a known rate."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -41,6 +42,7 @@ def _rates(
     return np.exp(level + wave(1, 0.15) + wave(places, 0.3) - np.log(4) * fallen).clip(0, 0.9)
 
 
+@lru_cache(maxsize=2)  # a delay that does not drift is asked for twice
 def _delay(form: str, mean: float, sd: float) -> Floats:
     """With two humps, as when some die on arrival, half of the deaths come early and half late."""
     if form != "two-humped":

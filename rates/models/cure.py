@@ -1,7 +1,7 @@
 """A parametric mixture of those who will die and those who will recover (Ghani et al. 2005)."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -51,9 +51,14 @@ def cure(counts: Counts, columns: Ints) -> Estimate:
 
 def _still_to_come(log_mean: float, log_shape: float, seen: Durations) -> Floats:
     """The chance that an outcome comes after each period, from the one before the first."""
+    return _survival(log_mean, log_shape, len(seen.ill), seen.grain)
+
+
+@lru_cache(maxsize=16)  # a numerical gradient moves one of the two distributions at a time
+def _survival(log_mean: float, log_shape: float, periods: int, grain: int) -> Floats:
     shape = np.exp(log_shape)
-    ends = (np.arange(len(seen.ill)) + 0.5) * seen.grain
-    return np.r_[1, gammaincc(shape, ends * shape / np.exp(log_mean))]
+    ends = (np.arange(-1, periods) + 0.5).clip(0) * grain
+    return gammaincc(shape, ends * shape / np.exp(log_mean))
 
 
 def _deviance(seen: Durations, log_odds: float, delays: Floats) -> float:
@@ -63,8 +68,10 @@ def _deviance(seen: Durations, log_odds: float, delays: Floats) -> float:
     recovering = np.full(len(dying), 1 - rate)
     if seen.recovered.any():
         recovering *= _still_to_come(delays[2], delays[3], seen)
-    chances = np.r_[-np.diff(dying), -np.diff(recovering), (dying + recovering)[1:]]
-    return -2 * float(np.r_[seen.died, seen.recovered, seen.ill] @ np.log(chances + STRAY))
+    ended = [each[:-1] - each[1:] for each in (dying, recovering)]
+    chances = np.concatenate([*ended, (dying + recovering)[1:]])
+    patients = np.concatenate([seen.died, seen.recovered, seen.ill])
+    return -2 * float(patients @ np.log(chances + STRAY))
 
 
 def _fit(seen: Durations) -> dict[str, Any]:

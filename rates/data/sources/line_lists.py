@@ -5,6 +5,7 @@ The outcome is "died", "recovered" or blank. A death without a date is left out,
 """
 
 import zipfile
+from functools import lru_cache
 from pathlib import Path
 
 import pandas as pd
@@ -38,6 +39,11 @@ def west_africa(line_list: Path, country: str = "Guinea") -> pd.DataFrame:
 
 def colombia(archive: Path) -> pd.DataFrame:
     """COVID-19. A case without an onset, such as one without symptoms, has its notification's."""
+    return _colombia(archive).copy()
+
+
+@lru_cache(maxsize=1)  # the file is large and pinned, and a chapter asks for it many times
+def _colombia(archive: Path) -> pd.DataFrame:
     with zipfile.ZipFile(archive) as opened, opened.open(archive.stem) as stream:
         records = pd.read_csv(stream, dtype=str)
 

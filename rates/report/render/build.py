@@ -100,7 +100,7 @@ def render_report(
         print("Typesetting", file=sys.stderr)
         for computed in chapters.values():
             computed.write_figures(book.folder)
-        if "html" in formats:
+        if "html" in formats:  # first, since each page links to its notebook if there is one
             write_notebooks(book, chapters, settings)
         setter.render(book, chapters, formats, book.folder / "_book")
         pages = [setter.page(each) for each in chapters if "html" in formats]
