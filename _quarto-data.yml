@@ -14,7 +14,3 @@ book:
     - analysis/choosing.qmd
   appendices:
     - analysis/colophon.qmd
-
-format:
-  typst:
-    template-partials: [analysis/style/typst-show.typ]

@@ -32,3 +32,5 @@ book:
     - analysis/all-locations.qmd
     - analysis/sources.qmd
     - analysis/colophon.qmd
+
+cover: true

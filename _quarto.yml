@@ -40,14 +40,13 @@ format:
       text: <meta name="application-name" content="rates report">
     tbl-colwidths: false
   typst:
+    template-partials: [analysis/style/typst-show.typ]
+    callout-icon: false  # its font is not bundled
     echo: false
     fig-format: png
     citeproc: true
     papersize: a4
     margin: {x: 22mm, y: 25mm}
     fontsize: 10.5pt
-    lof: false
-    lot: false
-    toc-depth: 1
     tbl-colwidths: false
     include-before-body: analysis/style/shared.typ

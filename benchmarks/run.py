@@ -13,6 +13,7 @@ import tempfile
 import time
 import warnings
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +23,8 @@ import psutil
 import rates
 from rates.evaluation.worlds import simulate_world
 from rates.parallel import cores
+from rates.report.project import BOOK_SOURCES, project_folder
+from rates.report.render import quarto
 
 YEAR = {"start": "2021-01-01", "end": "2021-12-31"}
 SAMPLE_SECONDS = 0.02  # between two readings of the memory
@@ -162,9 +165,31 @@ def reading(_: rates.Counts, folder: Path, __: float | None) -> None:
         print(f"Its table by district and age: {measured}")
 
 
-def book(_: rates.Counts, folder: Path, peer: float | None) -> None:
-    line = ["report", "--strict", "--engine", "builtin", "--out", folder / "book"]
-    show("The book, in both formats", seconds(lambda: command(*line), 1), peer)
+def book(_: rates.Counts, folder: Path, __: float | None) -> None:
+    """Each first render starts from an empty cache. Quarto's are timed if it is installed."""
+    project = folder / "project"
+    for name in ("analysis", "figures"):
+        shutil.copytree(project_folder() / name, project / name)
+    for path in (*project_folder().glob("_quarto*.yml"), *project_folder().glob("*.qmd")):
+        shutil.copy(path, project)
+    data = folder / "data"
+    for path in (path for name in (*BOOK_SOURCES, "who-2026") for path in rates.download(name)):
+        (data / path.parent.name).mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(path, data / path.parent.name / path.name)
+
+    ours = [sys.executable, "-m", "rates", "report", "--strict", "--out=out"]
+    renders = {
+        "The book, built-in engine": ("builtin", [*ours, "--engine=builtin"]),
+        "Again, for 2021-11-16": ("builtin", [*ours, "--engine=builtin", "--date=2021-11-16"]),
+        "Again, for 2024-01-14": ("builtin", [*ours, "--engine=builtin", "--date=2024-01-14"]),
+    }
+    if found := quarto.find():
+        renders["The book, --engine quarto"] = ("engine", [*ours, "--engine=quarto"])
+        renders["Plain quarto render"] = ("plain", [found[0], "render"])
+    for name, (cache, line) in renders.items():
+        environment = os.environ | {"RATES_DATA": str(data), "RATES_CACHE": str(folder / cache)}
+        run = partial(subprocess.run, line, cwd=project, env=environment, capture_output=True)
+        show(name, seconds(partial(run, check=True), 1), None)
 
 
 def main() -> None:

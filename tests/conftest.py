@@ -7,6 +7,8 @@ import pytest
 from hypothesis import settings
 
 import rates
+from rates.data.download import cache_folder
+from rates.data.sources.catalogue import SOURCES
 from rates.errors import MissingSourceError
 from rates.parallel import ONE_BLAS_THREAD
 from tests.helpers import ROOT, absent
@@ -19,6 +21,16 @@ os.environ["RATES_OFFLINE"] = "1"
 os.environ["RATES_DATA"] = str(
     Path(os.environ.get("RATES_DATA") or ROOT / "../shared/data").resolve()
 )
+
+
+@pytest.fixture(autouse=True)
+def own_results(tmp_path_factory, monkeypatch):
+    """No test reads the results that the user's renders kept, or adds to them."""
+    cache = tmp_path_factory.mktemp("cache")
+    for name in SOURCES:
+        if (folder := cache_folder() / name).is_dir():
+            (cache / name).symlink_to(folder)
+    monkeypatch.setenv("RATES_CACHE", str(cache))
 
 
 @pytest.fixture(scope="session")

@@ -21,6 +21,9 @@ FIELD = ROOT / "tests/field"  # invented files, in the shapes that agencies publ
 NEED_NO_DATA = ("method", "realtime", "sources")  # these chapters run without any source
 
 
+ENGINES = ["builtin", pytest.param("quarto", marks=pytest.mark.quarto)]
+
+
 def absent(what):
     (pytest.fail if os.environ.get("CI") else pytest.skip)(f"Needs {what}, which is not here.")
 

@@ -11,10 +11,11 @@
 #show table: it => {
   set text(size: if it.columns.len() > 7 { 7.8pt } else { 9pt }, hyphenate: false)
   set par(justify: false, first-line-indent: 0pt, leading: 0.45em)
-  block(breakable: it.children.len() > 14 * it.columns.len(), it)
+  block(breakable: it.children.len() > 25 * it.columns.len(), it)
 }
-// Quarto starts chapters on odd pages, which leaves blank ones on a screen.
-#show pagebreak.where(to: "odd"): pagebreak(weak: true)
+// Two hyphens in a flag must not merge into a dash.
+#show raw: set text(ligatures: false, features: (calt: 0))
+#show <refs>: set par(hanging-indent: 1.5em, justify: false)
 // Quarto's references to chapters would end in a full stop.
 #show ref: it => if it.element != none and it.element.func() == heading and it.element.level == 1 {
   let style = if it.supplement == [Appendix] { "A" } else { "1" }

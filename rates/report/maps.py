@@ -16,6 +16,7 @@ from rates.data.places import country_code
 BLANK = "#e3e5e8"
 _AS_IN_THE_COUNTS = {"KOS": "OWID_KOS", "SOL": "SOM", "CYN": "CYP"}
 _REACH, _MARGIN = 0.6, 0.04  # a share of the span of the labels, and about three degrees
+_ASPECT = 1.8  # a map is at least so many times as wide as it is high
 _SCHEMES = ("SUBREGION", "REGION_UN", "CONTINENT", "REGION_WB")
 _NO_COUNTRIES = ("IOA", "ATC", "KAS", "ATA")  # outlying parts, and ice
 _NO_REGIONS = ("Antarctica", "Seven seas (open ocean)")
@@ -106,7 +107,9 @@ def outlines(codes: Collection[str]) -> Outlines | None:
     reach = _REACH * (high - low).max() + _MARGIN
     near = points[((points > low - reach) & (points < high + reach)).all(axis=1)]
     near = np.vstack([near, labels])
-    across, up = zip(near.min(axis=0) - _MARGIN, near.max(axis=0) + _MARGIN, strict=True)
+    low, high = near.min(axis=0) - _MARGIN, near.max(axis=0) + _MARGIN
+    wider = (max(_ASPECT * (high - low)[1] - (high - low)[0], 0) / 2, 0)
+    across, up = zip(low - wider, high + wider, strict=True)
     return Outlines(centre, across, up)
 
 

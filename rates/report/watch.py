@@ -113,4 +113,4 @@ def is_inside() -> bool:
 
 def report() -> None:
     found = {"settings": sorted(set(seen.settings)), "files": generated(), "inside": is_inside()}
-    print(json.dumps(found | {"outside": outside()}))
+    print(json.dumps(found))

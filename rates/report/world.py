@@ -21,6 +21,7 @@ from rates.report.words import day
 
 PINNED = ("jhu-2022", "who-2023", "who-2026")  # in the order to try them
 YEAR = pd.Timedelta(days=364)
+REGULAR_SHARE = 0.2  # of the places: those with the fewest blanks
 RECENT_DAYS, MOST_DAYS_IF_WEEKLY = 28, 6  # a place with cases on so few of these reports weekly
 
 
@@ -148,10 +149,10 @@ def _places(settings: Settings, counts: Counts) -> tuple[str, ...]:
     rows = [index.match(name) for name in PAPER_PLACES]
     if all(row is not None and blank[row].mean() < 0.5 for row in rows):
         return counts.select(PAPER_PLACES).locations
-    cases = np.nansum(counts.cases * ~blank, axis=1)
-    regular = np.flatnonzero(blank.mean(axis=1) <= np.quantile(blank.mean(axis=1), 0.2))
-    by_size = regular[np.argsort(cases[regular], kind="stable")]
-    by_size = by_size[cases[by_size] > 0] if cases[regular].any() else by_size
+    deaths, gaps = np.nansum(counts.deaths * ~blank, axis=1), blank.mean(axis=1)
+    is_regular = (gaps <= np.quantile(gaps, REGULAR_SHARE)) & (deaths > 0)
+    regular = np.flatnonzero(is_regular if is_regular.any() else gaps == gaps.min())
+    by_size = regular[np.argsort(deaths[regular], kind="stable")]
     return tuple(dict.fromkeys(counts.locations[row] for row in by_size[[len(by_size) // 4, -1]]))
 
 

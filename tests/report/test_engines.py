@@ -1,13 +1,14 @@
 """Both engines, on a small book whose chapter is ordinary Quarto and uses none of our helpers."""
 
 import re
+import shutil
+from urllib.parse import unquote
 
 import pytest
 
 import rates
 from rates.errors import RenderError
-from rates.report.render import quarto
-from tests.helpers import contents, html_text, pdf_text, use_chapters
+from tests.helpers import ENGINES, contents, html_text, pdf_text, use_chapters
 
 CHAPTER = """# Trial {#sec-trial}
 
@@ -94,10 +95,8 @@ Dropped, with @fig-nowhere.
 """
 
 
-@pytest.fixture(params=["builtin", "quarto"])
+@pytest.fixture(params=ENGINES)
 def render(request, project, no_data, monkeypatch):
-    if request.param == "quarto" and not quarto.find():
-        pytest.skip("Quarto is not installed.")
     monkeypatch.setenv("RUNS", str(project / "runs"))
     monkeypatch.setenv("MPLBACKEND", "agg")  # a user's own choice must not lose the figures
 
@@ -135,9 +134,34 @@ def test_an_ordinary_chapter_runs_once_and_a_failure_keeps_the_last_report(rende
     for fault, message in [
         ("```{python}\n1 / 0\n```", "line 3.*ZeroDivisionError"),
         ("A.\n`{python} absent`", "line 4.*NameError"),
+        ("```{python}\n```\n\n```{python}\n1 / 0\n```", "line 6.*ZeroDivisionError"),
         ("See @fig-absent.", "@fig-absent"),
         ("See @nobody2020.", "@nobody2020"),
     ]:
         with pytest.raises(RenderError, match=rf"(?s)analysis/one\.qmd.*{message}"):
             render(f"# Trial {{#sec-trial}}\n\n{fault}\n")
         assert contents(project / "_book") == before
+
+
+@pytest.mark.parametrize("to", ["html", "pdf"])
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("[A link](#nowhere).", "missing anchor #nowhere"),
+        ("![A picture](absent.png)", "the image absent.png"),
+        ("## A\n\n### B {#sec-deep}\n\nSee @sec-deep.", "@sec-deep .*third-level heading"),
+        ("## A {#sec-a}\n\nSee [@sec-a; @sec-trial].", "@sec-a among several references"),
+    ],
+)
+def test_the_builtin_engine_names_what_it_cannot_set(project, no_data, to, text, message):
+    use_chapters(project, one=f"# Trial {{#sec-trial}}\n\n{text}\n")
+    with pytest.raises(RenderError, match=f"analysis/one.qmd has .*{message}"):
+        rates.render_report(engine="builtin", to=to)
+
+
+def test_an_ordinary_image_is_shown(render, project):
+    shutil.copy(project / "figures/sars.png", project / "analysis/my picture.png")
+    home, pdf = render("# Trial {#sec-trial}\n\n![My own picture](my%20picture.png)\n")
+    (page,) = home.parent.rglob("one.html")
+    (source,) = re.findall(r'<img [^>]*src="([^"]+)"', page.read_text("utf-8"))
+    assert (page.parent / unquote(source)).is_file() and "My own picture" in pdf_text(pdf)

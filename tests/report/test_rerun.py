@@ -7,22 +7,27 @@ import rates
 from rates.cli import main
 from rates.errors import MissingSourceError
 from rates.report.project import BOOK_SOURCES
+from rates.report.regions import region_of
 from rates.report.render import run
 from rates.report.settings import load_settings
-from tests.helpers import contents, html_text, prose, use_chapters
+from rates.report.store import kept_folder
+from rates.report.world import world_of
+from tests.helpers import contents, districts, html_text, prose, use_chapters
+
+FOLLOWING = ("snapshot", "case-studies", "south-east-asia", "all-locations", "explorer", "colophon")
 
 
 @pytest.fixture
-def quick_book(project, shared_fits, shared_kernel, monkeypatch):
-    """Chapters that read no settings stand in as stored, since test_notebooks.py runs those."""
+def quick_book(project, shared_kernel, monkeypatch):
+    """Chapters on fixed data stand in as stored, since test_notebooks.py runs those."""
     execute, stored_chapter = run.execute, MissingSourceError("")
 
     def execute_if_needed(code, path, folder, environment, kernels):
-        if code and not any("load_settings" in each.source for each in code):
+        if path == "index.qmd" or not any(
+            re.search(r"(world|region)_of", each.source) for each in code
+        ):
             raise stored_chapter
-        return execute(
-            code, path, folder, environment | {"RATES_SCRATCH": str(shared_fits)}, kernels
-        )
+        return execute(code, path, folder, environment, kernels)
 
     monkeypatch.setattr(run, "execute", execute_if_needed)
 
@@ -37,11 +42,9 @@ def test_a_rerun_follows_its_settings_and_compares_nothing(real, project, quick_
     pages = {path.stem: prose(path) for path in (project / "_book").glob("*.html")}
     assert "16 November 2021, against the cases of 9 November 2021" in pages["snapshot"]
     assert "Malta from 1 June 2021 to 31 May 2022" in pages["case-studies"]
+    assert not re.search("June 2022|San Marino", pages["snapshot"] + pages["case-studies"])
     assert not re.search(
-        "June 2022|San Marino", pages["index"] + pages["snapshot"] + pages["case-studies"]
-    )
-    assert not re.search(
-        r"Against the paper|printed results,|\bFalse\b|\bnan\b", " ".join(pages.values())
+        r"Against the paper|\bFalse\b|\bnan\b", " ".join(pages[name] for name in FOLLOWING)
     )
     expected = rates.estimate(real("jhu-2022"), "two-stage", **settings).rate.to_numpy()
     assert pd.read_csv("_book/generated/snapshot-lagged.csv").rate.to_numpy() == pytest.approx(
@@ -51,10 +54,68 @@ def test_a_rerun_follows_its_settings_and_compares_nothing(real, project, quick_
     assert "'lag': 7" in (project / "_book/generated/snapshot.ipynb").read_text("utf-8")
 
 
+def rendered(project, **settings):
+    rates.render_report(to="html", engine="builtin", **settings)
+    pages = {name: prose(project / f"_book/{name}.html") for name in FOLLOWING}
+    assert not re.search(r"\bFalse\b|\bnan\b|Stored result", " ".join(pages.values()))
+    return pages
+
+
+def test_a_late_date_is_a_week_in_which_no_blank_has_a_rate(real, project, quick_book):
+    who = real("who-2026")
+    span = {"region": "western africa", "start": "2023-01-01", "end": "2024-01-14"}
+    pages = rendered(project, date="2024-01-14", **span)
+    assert re.search("stopped reporting.*who-2026.*the week of 14 January 2024", pages["snapshot"])
+    assert "Nigeria" in pages["south-east-asia"] and "Cambodia" not in pages["south-east-asia"]
+
+    column = who.column("2024-01-14")
+    reported = (who.deaths[:, column] >= 0) & (who.cases[:, column - 2] >= 0)
+    found = pd.read_csv("_book/generated/snapshot-lagged.csv")
+    assert found.rate[~reported].isna().all() and found.reason[~reported].notna().all()
+    alone = who.select(found.location[found.rate.notna()].tolist())
+    expected = rates.estimate(alone, "two-stage", date="2024-01-14", lag=14).rate
+    assert found.rate.dropna().tolist() == pytest.approx(expected.tolist())
+
+
+def test_a_file_of_districts_serves_as_the_source_and_is_not_kept(real, project, quick_book):
+    real("natural-earth"), real("who-2023")
+    counts = districts().changed(locations=("Zed", "Yew", "Xi", "Wye", "Vale"))
+    counts.to_frame().to_csv("mine.csv", index=False)
+    pages = rendered(project, source="mine.csv", week_start="thursday")
+    assert "mine.csv" in pages["snapshot"] and "start on Thursday" in pages["south-east-asia"]
+    assert not [path for path, kept in contents(kept_folder()).items() if b"Vale" in kept]
+
+
+def test_the_weeks_start_on_the_day_that_is_given(real):
+    days = real("who-2023")
+    region = region_of(load_settings({"region": "Central Asia", "week_start": "Sunday"}))
+    fits = region.fit().set_index(["location", "date"])
+    assert len(region.countries) == 5
+    week = days.select("Kazakhstan").between("2021-08-01", "2021-08-07")  # Sunday to Saturday
+    assert fits.deaths["Kazakhstan", "2021-08-01"] == week.deaths.sum()
+    weeks = rates.read(days, weekly=True, week_start="sunday")
+    assert set(weeks.dates.day_name()) == {"Sunday"}
+
+
+def test_zeros_after_a_place_has_stopped_get_no_rate(real):
+    world = world_of(load_settings({"date": "2023-05-15"}))
+    fits = world.two_stage(14).set_index("location")
+    ended = real("who-2023").between("2023-04-01").totals
+    silent = (ended["cases"] + ended["deaths"] == 0) & (real("who-2023").totals["cases"] > 0)
+    assert world.summed and silent.sum() > 20 and fits.rate[silent].isna().all()
+
+
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
-        ({"date": "2025-06-01"}, "2020-01-22 to 2022-08-11.*data='who-2026'"),
+        ({"date": "2030-06-01"}, "end on 2026-05-02.*source='who-latest'"),
+        ({"date": "2019-06-01"}, "outside who-2023"),
+        ({"date": "2024-01-14", "source": "jhu-2022"}, "outside jhu-2022"),
+        ({"date": "2024-01-14", "lag": 10}, "multiple of 7"),
+        ({"source": "nyt-2021"}, "populations"),
+        ({"source": "who-2026", "week_start": "friday"}, "dated on Sundays"),
+        ({"region": "Western Afrika"}, "Did you mean Western Africa"),
+        ({"region": "Europe", "data": "example"}, "`region` is for the book"),
         ({"date": "2020-01-25"}, "at least 15 days"),
         ({"locations": ["Kenia"]}, "Did you mean Kenya"),
         ({"start": "2021-05-01", "end": "2021-04-01"}, "after the end"),

@@ -11,8 +11,7 @@ from pypdf import PdfReader
 
 import rates
 from rates.report import percent, rate_and_interval
-from rates.report.render import quarto
-from tests.helpers import contents, line_list, pdf_text, prose
+from tests.helpers import ENGINES, contents, line_list, pdf_text, prose
 
 TITLE, AUTHOR = 'Fever #2 in "the *North*" <b>', "Ministry @ <Field> team"
 
@@ -65,12 +64,10 @@ def test_no_output_holds_an_identifier(report):
     assert "SECRET" not in pdf_text(report / "report.pdf")
 
 
-@pytest.mark.parametrize("engine", ["builtin", "quarto"])
+@pytest.mark.parametrize("engine", ENGINES)
 def test_the_word_file_is_editable_and_is_not_replaced_once_edited(
     shared_kernel, patients, tmp_path, engine
 ):
-    if engine == "quarto" and not quarto.find():
-        pytest.skip("Needs Quarto.")
     options = {"data": patients, "out": tmp_path, "to": "docx", "engine": engine, "unknown": "drop"}
     (path,) = rates.render_report(title=TITLE, author=AUTHOR, **options)
     words = re.sub("<[^>]+>", "", zipfile.ZipFile(path).read("word/document.xml").decode())

@@ -43,9 +43,8 @@ def test_every_chapter_with_code_is_stored_from_its_present_source():
     found = {name: text.splitlines(keepends=True)[0] for name, text in texts.items()}
     assert found == stamps, "Run `make report`, and commit analysis/results/ and figures/."
     assert "generated/" not in "".join(texts.values())
-    used = set(re.findall(r"\]\(figures/([^)]+)", "".join(texts.values())))
-    for folder in (ROOT / stored.RESULTS / "figures", ROOT / "figures"):
-        assert {path.name for path in folder.iterdir()} == used
+    used = set(re.findall(r"\]\(\.\./\.\./figures/([^)]+)", "".join(texts.values())))
+    assert {path.name for path in (ROOT / "figures").iterdir()} == used
 
 
 def test_a_chapter_is_stored_and_then_shown_when_its_source_is_missing(
@@ -57,7 +56,7 @@ def test_a_chapter_is_stored_and_then_shown_when_its_source_is_missing(
     use_chapters(project, one=CHAPTER)
     (project / "figures/mine.png").write_text("the user's")
     rates.render_report(to="html", engine="builtin")
-    assert {path.name for path in contents(results)} == {"one.md", "sars.png"}
+    assert {path.name for path in contents(results)} == {"one.md"}
     assert {path.name for path in contents(project / "figures")} == {"mine.png", "sars.png"}
     assert "Download the series" in html_text(project / "_book/one.html")
 

@@ -26,8 +26,14 @@
 #show heading: set text(fill: accent)
 #show heading.where(level: 2): set block(above: 1.6em, below: 0.9em)
 #show heading.where(level: 1): it => {
-  // Without a cover, the first chapter follows the title on its page.
-  context if $if(without-cover)$query(selector(heading).before(it.location(), inclusive: false)).len() > 0$else$true$endif$ { pagebreak(weak: true) }
+$if(without-cover)$
+  // The first chapter follows the title on its page.
+  context if query(selector(heading).before(it.location(), inclusive: false)).len() > 0 { pagebreak(weak: true) }
+$else$
+  // A chapter shares its page with the last only if half of that is free.
+  block(breakable: false, height: 12cm, above: 3em, below: 0pt)
+  v(-12cm)
+$endif$
   context text(size: 10pt, fill: luma(100), tracking: 0.06em, upper(part.get()))
   block(above: 0.8em, below: 1.1em, text(size: 22pt, it.body))
 }
@@ -45,6 +51,7 @@ $else$
 #text(fill: luma(90))[$author$]
 #v(16mm)
 #outline(title: none, depth: 1)
+#pagebreak()
 #set page(numbering: "1")
 $endif$
 

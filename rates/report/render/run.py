@@ -120,8 +120,6 @@ def _outputs(
     watched = [Code(_WATCH.format("start"), 1), *code, Code(_WATCH.format("report"), 1)]
     _, *outputs, last = execute(watched, chapter.path, folder, run.environment, kernels)
     seen = json.loads(next(each.text for each in last if each.get("name") == "stdout"))
-    if os.environ.get("DEBUG") and not seen["inside"]:
-        print(chapter.path, seen)
     if seen["inside"]:
         files = {name: (folder / GENERATED / name).read_bytes() for name in seen["files"]}
         kept.save(Ran(outputs, files), seen["settings"])
