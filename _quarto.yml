@@ -17,6 +17,7 @@ book:
 
 bibliography: analysis/references.bib
 link-citations: true
+number-depth: 2
 jupyter: python3
 
 execute:

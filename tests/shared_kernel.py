@@ -42,7 +42,7 @@ def shared_client(folder):
             self.start_new_kernel_client()
             try:
                 code = AFRESH.format(environment=dict(env), folder=str(cwd))
-                reply = run_sync(self.kc.execute)(code, silent=True, reply=True)
+                reply = self.wait_for_reply(self.kc.execute(code, silent=True))
                 assert reply["content"]["status"] == "ok", reply["content"]
                 yield
             finally:

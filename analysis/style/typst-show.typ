@@ -21,6 +21,7 @@
   if chapter == 0 { str(number) } else { numbering(style, chapter, number) }
 })
 #set heading(numbering: "1.1")
+#show heading.where(level: 3): set heading(numbering: none)
 #show link: set text(fill: accent)
 #show heading: set text(fill: accent)
 #show heading.where(level: 1): set text(size: 20pt)

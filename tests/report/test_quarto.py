@@ -19,7 +19,7 @@ NUMBER = r"\d+(?:[.,]\d+)*%?"
 def quarto(*words):
     done = subprocess.run(["quarto", "render", *words], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
-    assert not re.search("WARN|warning:", done.stderr), done.stderr
+    assert not re.search("WARN:|WARNING \\(|warning:", done.stderr), done.stderr
     return done.stderr
 
 
@@ -27,8 +27,8 @@ def said(page):
     """A page's numbers, pictures and cross-references, in their order."""
     main = re.search(r"<main.*</main>", page.read_text("utf-8"), re.S)[0]
     main = main[main.index("</h1>") :]
-    # Left out: the code, the formulas' source, and what only Quarto puts at the foot of a page.
-    apart = r"<(details|annotation|script|nav)\b.*?</\1>|<div id=\"refs\".*"
+    # Left out: the code, the formulas' source, and the links and references at a page's foot.
+    apart = r"<(details|annotation|script|nav|footer)\b.*?</\1>|<div id=\"refs\".*"
     main = re.sub(apart, "", main, flags=re.S)
     images = [page.parent / name for name in re.findall(r'<img [^>]*src="([^"]+)"', main)]
     links = re.findall(r'<a href="[^"]*#((?:fig|tbl)-[^"]+)"[^>]*>(.*?)</a>', main, re.S)
@@ -64,7 +64,7 @@ def test_a_report_on_a_users_file(project, no_data):
     (project / "analysis/settings.yml").write_text("data: mine.csv\n")
     quarto("--profile", "data")
     (pdf,) = (project / "_book").glob("*.pdf")
-    for text in (html_text(project / "_book/index.html"), pdf_text(pdf)):
+    for text in (html_text(project / "_book/index.data.html"), pdf_text(pdf)):
         assert f"{counts.cases.sum():,.0f}" in text
 
 

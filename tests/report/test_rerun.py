@@ -1,4 +1,5 @@
 import re
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -23,9 +24,7 @@ def quick_book(project, shared_kernel, monkeypatch):
     execute, stored_chapter = run.execute, MissingSourceError("")
 
     def execute_if_needed(code, path, folder, environment, kernels):
-        if path == "index.qmd" or not any(
-            re.search(r"(world|region)_of", each.source) for each in code
-        ):
+        if code and Path(path).stem not in FOLLOWING:
             raise stored_chapter
         return execute(code, path, folder, environment, kernels)
 

@@ -69,6 +69,16 @@ def save(book: Book, chapters: Mapping[Chapter, Computed], project: Path) -> Non
         outdated.unlink(missing_ok=True)
 
 
+def _without_outward_references(text: str) -> str:
+    """Under other settings, the other chapters may lack the figures and tables that it names."""
+
+    def kept(reference: re.Match[str]) -> str:
+        is_own = re.search(rf'(#|id="){reference[1]}["}}]', text)
+        return reference[0] if is_own else "the default book"
+
+    return re.sub(r"@((?:fig|tbl)-[\w-]*\w)", kept, text)
+
+
 def load(book: Book, chapter: Chapter, error: MissingSourceError, papers: bool) -> Computed:
     """The stored chapter, under a notice. ``papers`` says that this render has their settings."""
     page = book.folder / RESULTS / f"{chapter.name}.md"
@@ -82,6 +92,7 @@ def load(book: Book, chapter: Chapter, error: MissingSourceError, papers: bool) 
     ]
     if not papers:
         sentences.append("**It does not follow the settings that you chose for this copy.**")
+        text = _without_outward_references(text)
     if f"{first_line}\n" != stamp(book, chapter):
         sentences.append("**Its source has been changed since, and those changes do not show.**")
     sentences.append(
