@@ -13,4 +13,5 @@ book:
     - analysis/realtime.qmd
     - analysis/choosing.qmd
   appendices:
+    - analysis/equations.qmd
     - analysis/colophon.qmd

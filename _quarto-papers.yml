@@ -29,6 +29,9 @@ book:
         - analysis/explorer.qmd
     - analysis/references.qmd
   appendices:
+    - analysis/equations.qmd
+    - analysis/ledger.qmd
+    - analysis/place-by-place.qmd
     - analysis/all-locations.qmd
     - analysis/sources.qmd
     - analysis/colophon.qmd

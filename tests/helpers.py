@@ -18,7 +18,7 @@ from rates.cli import main
 
 ROOT = Path(__file__).parents[1]
 FIELD = ROOT / "tests/field"  # invented files, in the shapes that agencies publish
-NEED_NO_DATA = ("method", "realtime", "sources")  # these chapters run without any source
+NEED_NO_DATA = ("method", "realtime", "equations", "choosing", "sources")  # they need no source
 
 
 ENGINES = ["builtin", pytest.param("quarto", marks=pytest.mark.quarto)]

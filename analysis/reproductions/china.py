@@ -9,6 +9,7 @@ from rates.report import cached
 
 HUBEI, REST = "Hubei", "Rest of China"
 STABLE = "2020-02-05"  # the paper finds Hubei's estimate stable from this date
+REVISED = "2020-04-17"  # a week after the paper's data end
 # It finds its estimate better than the resolved rate early on, and worse late on.
 EARLY = {HUBEI: slice(STABLE, "2020-02-15"), REST: slice("2020-01-25", "2020-01-31")}
 LATE = {HUBEI: slice("2020-03-15", None), REST: slice("2020-02-24", None)}
@@ -36,6 +37,17 @@ class Estimates:
         """On each day, whether it is nearer than the resolved rate to the final one."""
         off = (self.over_final(place, days) - 1).abs()
         return off.mixture < off.resolved
+
+
+def hubeis_totals() -> pd.DataFrame:
+    """Its cases and deaths to date in a later file, which holds the revision of its deaths."""
+    cases, deaths = (
+        pd.read_csv(path).set_index("Province/State").loc[HUBEI].iloc[3:].astype(float)
+        for path in rates.download("jhu-2022")[:2]
+    )
+    totals = pd.DataFrame({"cases": cases, "deaths": deaths})
+    totals.index = pd.to_datetime(totals.index, format="%m/%d/%y")
+    return totals.assign(rate=totals.deaths / totals.cases)
 
 
 def values() -> dict[str, Any]:

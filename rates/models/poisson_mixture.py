@@ -138,6 +138,12 @@ class ChiSquare:
         return float(np.sqrt(dispersion @ (of_days**2 * daily).sum(axis=1)))
 
 
+def chosen(minima: list[Minimum]) -> Minimum:
+    """Our rule: of those near the lowest, the best in which death comes no later than recovery."""
+    near = [m for m in minima if m.chi_square <= RIVAL * minima[0].chi_square + AS_GOOD]
+    return next((m for m in near if m.days_to_death <= m.days_to_recovery), minima[0])
+
+
 def _doubt(best: Minimum, minima: list[Minimum], error: float, deaths: float) -> str:
     """Why the data do not identify the fit, or nothing if they do."""
     for other in minima:
@@ -204,8 +210,7 @@ def _fit(counts: Counts) -> PoissonMixtureFit:
             raise NotEstimableError(f"There are no {name} yet.")
     model = ChiSquare(cases[first:], np.array(outcomes)[:, first:])
     minima = model.minima()
-    near = [m for m in minima if m.chi_square <= RIVAL * minima[0].chi_square + AS_GOOD]
-    best = next((m for m in near if m.days_to_death <= m.days_to_recovery), minima[0])
+    best = chosen(minima)
     error = model.logit_error(best)
     low, high = expit(logit(best.rate) + np.array([-Z95, Z95]) * error).tolist()
     reason = _doubt(best, minima, error, outcomes[0][-1])

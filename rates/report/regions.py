@@ -13,6 +13,7 @@ from rates.report.memo import cached
 from rates.report.settings import PAPER_REGION, Settings, region_key
 from rates.report.world import PINNED, chosen_source, covering, last_news, populated
 
+MOST_SHOWN = 12
 YEARS = 3  # as in the paper
 _OTHER_NAMES = {"Central Africa": "Middle Africa", "Australasia": "Australia and New Zealand"}
 
@@ -33,6 +34,12 @@ class Region:
     def fit(self) -> pd.DataFrame:
         found = cached(blanks.two_stage)(self.weeks, self.dates[0], self.dates[-1], 0)
         return found[found.location.isin(self.countries)].reset_index(drop=True)
+
+
+def most_populous(fits: pd.DataFrame) -> pd.Index:
+    """The places that get charts of their own, among those that have a rate."""
+    population = fits.dropna(subset="rate").groupby("location", sort=False).population.first()
+    return population.index[population.index.isin(population.nlargest(MOST_SHOWN).index)]
 
 
 def _members(wanted: str) -> tuple[str, set[str]]:

@@ -1,7 +1,7 @@
 """Values as they are written in a sentence or a table. What is undefined is a dash."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -33,6 +33,12 @@ def rate_and_interval(estimate: Any) -> str:
     if pd.isna(estimate.rate):
         return "undefined"
     return f"{percent(estimate.rate)} (95% interval {interval(estimate)})"
+
+
+def starred(errors: pd.DataFrame, axis: Literal[0, 1], decimals: int = 3) -> pd.DataFrame:
+    """The numbers as text, with a star on the least of each column (0) or row (1)."""
+    is_least = errors.eq(errors.min(axis=axis), axis=1 - axis)
+    return errors.map(number, decimals=decimals) + np.where(is_least, "*", "")
 
 
 def listing(items: Iterable[object]) -> str:

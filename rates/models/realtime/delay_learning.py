@@ -1,6 +1,6 @@
 """Learning the delay from the counts, by how well each candidate forecasts the next week's deaths.
 
-The book's chapter "A real-time estimator" has the equations, under the names used here. Arrays
+The book's appendix on this estimator has the equations, under the names used here. Arrays
 are (candidate, place), unless they have one value for each place.
 """
 

@@ -2,7 +2,7 @@
 
 A place's log rate is a shared *centre*, which has a *drift*, plus a deviation of its own. That is
 a lasting *anchor* and a passing *wave*, which has a *slope*. Weekly deaths are an overdispersed
-Poisson count. The book's chapter "A real-time estimator" has the equations, under these names.
+Poisson count. The book's appendix on this estimator has the equations, under these names.
 
 How fast rates move and how noisy deaths are is not known. So one filter runs for each combination,
 and they are averaged by how well each predicted the following week, for the place itself and for

@@ -6,8 +6,6 @@ from rates.report.check.verdicts import printed_numbers, recompute_all, verify
 from rates.report.memo import cached
 from rates.report.project import project_folder
 
-VERDICTS = ("Reproduces", "Nearly", "In part", "Does not", "Redrawn only")
-
 
 def _verdict(evidence: list[str]) -> str:
     if not evidence:
@@ -37,10 +35,3 @@ def findings() -> pd.DataFrame:
     return table.assign(
         checks=list(map(len, evidence)), agreeing=agreeing, verdict=list(map(_verdict, evidence))
     )
-
-
-def overview(table: pd.DataFrame) -> pd.DataFrame:
-    """One row a paper, with its findings under their verdicts."""
-    names = table.groupby(["paper", "verdict"], sort=False).finding.agg("; ".join).unstack()
-    names = names.reindex(table.paper.unique(), columns=list(VERDICTS)).fillna("")
-    return names.rename_axis("Paper").reset_index()
