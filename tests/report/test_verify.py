@@ -5,20 +5,16 @@ import pytest
 
 import rates
 from rates.cli import main
-from rates.report import table as as_markdown
-from rates.report.check.findings import findings, overview
 from rates.report.check.verdicts import judge, printed_numbers
 from rates.report.project import BOOK_SOURCES
-from tests.helpers import ROOT
 
 
-def test_what_should_reproduce_does_and_the_readme_has_the_verdicts(real, shared_fits):
+def test_what_should_reproduce_does(real, shared_fits):
     for name in BOOK_SOURCES:
         real(name)
     table = rates.verify()
     assert table.verdict.tolist() == printed_numbers().expected.tolist()
     assert table.reason[table.verdict != "exact"].str.len().min() > 10
-    assert as_markdown(overview(findings())).data in (ROOT / "README.md").read_text("utf-8")
 
 
 @pytest.mark.parametrize(

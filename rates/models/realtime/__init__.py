@@ -50,8 +50,8 @@ def realtime(counts: Counts, columns: Ints, delay: Delay = AUTO) -> Estimate:
 
     References
     ----------
-    The book's chapter "A real-time estimator" has a worked example, and "The test on real outbreaks"
-    the evidence. An appendix has the equations.
+    The book's chapter "A real-time estimator" has a worked example, and "The test on real
+    outbreaks" the evidence. An appendix has the equations.
     """
     counts.require_even("realtime")
     check_history(counts)
