@@ -37,7 +37,8 @@ def delay_adjusted(counts: Counts, columns: Ints, delay: Delay = DEFAULT_DELAY) 
     References
     ----------
     Nishiura et al. (2009). "Early epidemiological assessment of the virulence of emerging
-    infectious diseases: a case study of an influenza pandemic". PLoS ONE 4. R's cfr does the same.
+    infectious diseases: a case study of an influenza pandemic". PLoS ONE 4. docs/methods.md says
+    where this departs from R's cfr.
     """
     counts.require_even("delay-adjusted")
     require_course("delay-adjusted", counts)
