@@ -247,7 +247,10 @@ class Counts:
 
     def span(self, start: DateLike | None, end: DateLike | None) -> Ints:
         if start is not None and end is not None and as_date(start) > as_date(end):
-            raise RatesError(f"The start, {start}, is after the end, {end}. Swap them.")
+            raise RatesError(
+                f"The start, {as_date(start):%Y-%m-%d}, is after the end, {as_date(end):%Y-%m-%d}. "
+                "Swap them."
+            )
         return np.arange(0 if start is None else self.column(start), self.column(end) + 1)
 
     def require_days_or_weeks(self, purpose: str) -> None:

@@ -12,6 +12,7 @@ import pandas as pd
 from rates.arrays import Bools, shifted
 from rates.data.counts import Counts
 from rates.estimation import estimate
+from rates.models.crude import BEFORE_DATA
 
 SILENT_DAYS = 56  # a place whose counts end on so many days of zeros has stopped reporting
 NO_REPORT = "There is no report of its deaths, or of the cases that go with them."
@@ -45,16 +46,26 @@ def two_stage(counts: Counts, start: Any, end: Any, lag: int, **fitting: Any) ->
     if not blank.any():
         return estimate(counts, "two-stage", start=start, end=end, lag=lag, **fitting)
     changes = np.flatnonzero((blank[:, 1:] != blank[:, :-1]).any(axis=0)) + 1
-    fits = []
+    fits, is_too_early = [], columns < counts.periods(lag)
     for run in np.split(np.arange(len(columns)), changes):  # the same places report throughout
-        if rows := np.flatnonzero(~blank[:, run[0]]).tolist():
+        rows = np.flatnonzero(~blank[:, run[0]]).tolist()
+        if rows and not is_too_early[run[-1]]:
             span = {"start": dates[run[0]], "end": dates[run[-1]]}
             fits.append(estimate(counts.take(rows), "two-stage", lag=lag, **span, **fitting))
     reported = counts.changed(cases=shifted(counts.cases, counts.periods(lag)))
     rows_of_all = reported.between(start, end).to_frame()[_KEPT].set_index(["location", "date"])
-    none = estimate(counts, "two-stage", date=dates[0], lag=lag, **fitting).iloc[:0]
+    none = estimate(counts, "two-stage", date=dates[-1], lag=lag, **fitting).iloc[:0]
     found = pd.concat(fits or [none]).set_index(["location", "date"]).reindex(rows_of_all.index)
     found = found.fillna(rows_of_all)
-    return found.assign(
-        reason=found.reason.astype(object).mask(blank.ravel(), NO_REPORT)
-    ).reset_index()
+    reason = found.reason.astype(object).mask(np.tile(is_too_early, len(blank)), BEFORE_DATA)
+    return found.assign(reason=reason.mask(blank.ravel(), NO_REPORT)).reset_index()
+
+
+def without_blanks(estimates: pd.DataFrame, counts: Counts, lag: int) -> pd.DataFrame:
+    """Any method's estimates of all places, with no rate where there was no report."""
+    columns = counts.span(estimates.date.min(), estimates.date.max())
+    blank = is_blank(counts, lag)[:, columns].ravel()
+    return estimates.assign(
+        **{name: estimates[name].mask(blank) for name in ("rate", "low", "high")},
+        reason=estimates.reason.astype(object).mask(blank, NO_REPORT),
+    )

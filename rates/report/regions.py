@@ -78,6 +78,11 @@ def region_of(settings: Settings, chosen: Counts | None = None) -> Region:
     is_daily = counts.step == 1
     weeks = to_weeks(counts, split_years=is_daily, first_day=settings.week_start)
     dates = weeks.between(*(min(each, weeks.dates[-1]) for each in (start, end))).dates
+    if blanks.is_blank(weeks.select(countries).between(dates[0], dates[-1]), 0).all():
+        raise RatesError(
+            f"No place in {name} reported both cases and deaths from {start:%Y-%m-%d} to "
+            f"{end:%Y-%m-%d}. Choose another {option('region')}, or an earlier {option('start')}."
+        )
     return Region(
         name, weeks, dates, countries, (settings.week_start or "monday") if is_daily else ""
     )

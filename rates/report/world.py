@@ -23,6 +23,14 @@ PINNED = ("jhu-2022", "who-2023", "who-2026")  # in the order to try them
 YEAR = pd.Timedelta(days=364)
 REGULAR_SHARE = 0.2  # of the places: those with the fewest blanks
 RECENT_DAYS, MOST_DAYS_IF_WEEKLY = 28, 6  # a place with cases on so few of these reports weekly
+DATED_BY_LAST_DAY = ("who-2026", "who-latest")  # WHO's week is Monday to Sunday
+
+
+def week_words(weeks: Counts, summed: bool) -> str:
+    """The words that go before a week's date. Weeks that we sum are dated by their first day."""
+    if summed:
+        return "the week of"
+    return "the week ending" if weeks.name in DATED_BY_LAST_DAY else "the week dated"
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +53,9 @@ class World:
     def period(self, lag: int = 0) -> str:
         """The snapshot's day or week in words, or that of ``lag`` days before."""
         date = day(self.date - pd.Timedelta(days=lag))
-        return f"the week of {date}" if self.counts.step == WEEK else date
+        return (
+            f"{week_words(self.counts, self.summed)} {date}" if self.counts.step == WEEK else date
+        )
 
     @property
     def origin(self) -> str:
@@ -75,6 +85,11 @@ class World:
         blank = blanks.is_blank(self.counts, lag)[:, self.counts.column(self.date)]
         return self.counts.take(np.flatnonzero(~blank).tolist())
 
+    def silent(self, lag: int) -> tuple[str, ...]:
+        """The other places."""
+        reporting = set(self.reporting(lag).locations)
+        return tuple(name for name in self.counts.locations if name not in reporting)
+
     def fit(self, lag: int) -> TwoStageFit:
         if not (counts := self.reporting(lag)).locations:
             raise NotEstimableError("No place reported both its cases and its deaths.")
@@ -82,7 +97,6 @@ class World:
 
     def check(self) -> None:
         """Refuse settings that leave the book without a snapshot or a series."""
-        lagged(self.counts, self.counts.span(self.start, self.end), self.settings.lag, "two-stage")
         for lag in (0, self.settings.lag):
             try:
                 lagged(self.counts, self.counts.span(self.date, self.date), lag, "two-stage")
@@ -92,6 +106,7 @@ class World:
                     f"There is no snapshot of {self.date:%Y-%m-%d} in {self.counts.name}. {error} "
                     f"Choose another {option('date')}."
                 ) from None
+        lagged(self.counts, self.counts.span(self.start, self.end), self.settings.lag, "two-stage")
 
 
 def chosen_source(settings: Settings) -> Counts | None:
@@ -106,7 +121,7 @@ def covering(names: tuple[str, ...], *dates: str | None) -> Counts:
     wanted, ends = [as_date(each) for each in dates if each], []
     for name in names:
         counts = cached(read)(name)
-        ends.append(counts.dates[-1] + pd.Timedelta(days=counts.step - 1))
+        ends.append(counts.dates[-1])
         if all(counts.dates[0] <= each <= ends[-1] for each in wanted):
             return counts
         if max(wanted) <= ends[-1] and name != PINNED[0]:  # later sources begin no sooner

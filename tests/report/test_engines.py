@@ -148,6 +148,7 @@ def test_an_ordinary_chapter_runs_once_and_a_failure_keeps_the_last_report(rende
     ("text", "message"),
     [
         ("[A link](#nowhere).", "missing anchor #nowhere"),
+        ("[A chapter](sars.qmd#nope).", "a link to the file sars.qmd#nope"),
         ("![A picture](absent.png)", "the image absent.png"),
         ("## A\n\n### B {#sec-deep}\n\nSee @sec-deep.", "@sec-deep .*third-level heading"),
         ("## A {#sec-a}\n\nSee [@sec-a; @sec-trial].", "@sec-a among several references"),

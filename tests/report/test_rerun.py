@@ -7,6 +7,7 @@ import pytest
 import rates
 from rates.cli import main
 from rates.errors import MissingSourceError
+from rates.report.blanks import without_blanks
 from rates.report.project import BOOK_SOURCES
 from rates.report.regions import region_of
 from rates.report.render import run
@@ -63,8 +64,12 @@ def rendered(project, **settings):
 def test_a_late_date_is_a_week_in_which_no_blank_has_a_rate(real, project, quick_book):
     who = real("who-2026")
     span = {"region": "western africa", "start": "2023-01-01", "end": "2024-01-14"}
-    pages = rendered(project, date="2024-01-14", **span)
-    assert re.search("stopped reporting.*who-2026.*the week of 14 January 2024", pages["snapshot"])
+    pages = rendered(project, date="2024-01-14", locations=["France", "Italy"], **span)
+    assert "that leaves out France" in pages["snapshot"]
+    assert re.search(r"France, with .*? its deaths for \d+ of the 55 weeks", pages["case-studies"])
+    assert re.search(
+        "stopped reporting.*who-2026.*the week ending 14 January 2024", pages["snapshot"]
+    )
     assert "Nigeria" in pages["south-east-asia"] and "Cambodia" not in pages["south-east-asia"]
 
     column = who.column("2024-01-14")
@@ -79,6 +84,7 @@ def test_a_late_date_is_a_week_in_which_no_blank_has_a_rate(real, project, quick
 def test_a_file_of_districts_serves_as_the_source_and_is_not_kept(real, project, quick_book):
     real("natural-earth"), real("who-2023")
     counts = districts().changed(locations=("Zed", "Yew", "Xi", "Wye", "Vale"))
+    counts.deaths[0, 3:5] = counts.deaths[1, -9:] = float("nan")  # the first come before the lag
     counts.to_frame().to_csv("mine.csv", index=False)
     pages = rendered(project, source="mine.csv", week_start="thursday")
     assert "mine.csv" in pages["snapshot"] and "start on Thursday" in pages["south-east-asia"]
@@ -104,16 +110,25 @@ def test_zeros_after_a_place_has_stopped_get_no_rate(real):
     assert world.summed and silent.sum() > 20 and fits.rate[silent].isna().all()
 
 
+def test_the_explorer_gets_no_rate_for_a_blank_from_any_method():
+    counts = districts()
+    counts.deaths[1, -3:] = float("nan")
+    found = rates.estimate(counts, start=counts.dates[-5])
+    shown = without_blanks(found, counts, 0)
+    assert found.rate.notna().all() and shown.rate.isna().tolist() == found.deaths.isna().tolist()
+
+
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
-        ({"date": "2030-06-01"}, "end on 2026-05-02.*source='who-latest'"),
+        ({"date": "2030-06-01"}, "end on 2026-04-26.*source='who-latest'"),
         ({"date": "2019-06-01"}, "outside who-2023"),
         ({"date": "2024-01-14", "source": "jhu-2022"}, "outside jhu-2022"),
         ({"date": "2024-01-14", "lag": 10}, "multiple of 7"),
         ({"source": "nyt-2021"}, "populations"),
         ({"source": "who-2026", "week_start": "friday"}, "dated on Sundays"),
         ({"region": "Western Afrika"}, "Did you mean Western Africa"),
+        ({"region": "Melanesia", "start": "2025-06-01"}, "No place in Melanesia reported"),
         ({"region": "Europe", "data": "example"}, "`region` is for the book"),
         ({"date": "2020-01-25"}, "at least 15 days"),
         ({"locations": ["Kenia"]}, "Did you mean Kenya"),

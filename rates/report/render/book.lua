@@ -140,6 +140,9 @@ local function resolve(chapter)
     Link = function(link)
       local anchor = link.target:match("^#(.*)")
       if anchor and not anchors[anchor] then refuse("a link to the missing anchor #" .. anchor) end
+      if link.target:match("^[^:#]*%.qmd") then
+        refuse("a link to the file " .. link.target .. ". Use `--engine quarto`, or link to the #label of its heading")
+      end
     end,
     Image = function(image)
       local written = image.src
