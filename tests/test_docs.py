@@ -64,6 +64,15 @@ def test_a_command_succeeds(folder, real, capsys, command):
         assert capsys.readouterr().out.split("\n\n")[0] + "\n" == shown[1]  # without its caption
 
 
+def test_each_answer_to_which_estimator_names_a_command_that_parses():
+    chapter = (ROOT / "analysis/choosing.qmd").read_text("utf-8")
+    answers = chapter[chapter.index("## You have") : chapter.index("## The other")].split("\n\n**")
+    for answer in answers[1:]:
+        command = re.search(r"`rates (.*?)`", answer, re.S)[1]
+        assert build_parser().parse_args(shlex.split(command)).source == "FILE"
+        assert "evidence(" in answer or re.search("no test of this|is over", answer)
+
+
 def test_the_python_examples_give_what_they_show(folder):
     blocks = "\n".join(re.findall(r"```pycon\n(.*?)```", TEXT, re.S))
     found = doctest.DocTestRunner().run(
@@ -100,5 +109,5 @@ def test_every_flag_and_public_name_is_documented_and_every_link_resolves():
     }
     assert [name for name in (*flags - {"-h"}, *rates.__all__) if name not in TEXT] == []
     for path in PAGES:
-        links = re.findall(r"\]\((?!https)([^)#]+)", path.read_text("utf-8"))
+        links = re.findall(r'(?:\]\(|src=")(?!https)([^)#"]+)', path.read_text("utf-8"))
         assert [link for link in links if not (path.parent / link).exists()] == []
