@@ -2,6 +2,8 @@
 
 import json
 from collections.abc import Collection, Mapping
+from functools import cache
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +19,8 @@ BLANK = "#e3e5e8"
 _AS_IN_THE_COUNTS = {"KOS": "OWID_KOS", "SOL": "SOM", "CYN": "CYP"}
 _REACH, _MARGIN = 0.6, 0.04  # a share of the span of the labels, and about three degrees
 _ASPECT = 1.8  # a map is at least so many times as wide as it is high
+_HEIGHT = np.polynomial.Polynomial([0, 1.340264, 0, -0.081106, 0, 0, 0, 0.000893, 0, 0.003796])
+_SLOPE = _HEIGHT.deriv()
 _SCHEMES = ("SUBREGION", "REGION_UN", "CONTINENT", "REGION_WB")
 _NO_COUNTRIES = ("IOA", "ATC", "KAS", "ATA")  # outlying parts, and ice
 _NO_REGIONS = ("Antarctica", "Seven seas (open ocean)")
@@ -31,12 +35,16 @@ class Country(NamedTuple):
 def project(degrees: Any, centre: float) -> Floats:
     longitude, latitude = np.radians(np.asarray(degrees, float) - (centre, 0)).T
     t = np.arcsin(np.sqrt(3) / 2 * np.sin(latitude))
-    y = np.polynomial.Polynomial([0, 1.340264, 0, -0.081106, 0, 0, 0, 0.000893, 0, 0.003796])
-    return np.stack([2 / np.sqrt(3) * longitude * np.cos(t) / y.deriv()(t), y(t)], axis=-1)
+    return np.stack([2 / np.sqrt(3) * longitude * np.cos(t) / _SLOPE(t), _HEIGHT(t)], axis=-1)
 
 
 def _features() -> list[dict[str, Any]]:
-    return json.loads(download("natural-earth")[0].read_text("utf-8"))["features"]
+    return _parsed(download("natural-earth")[0])
+
+
+@cache
+def _parsed(path: Path) -> list[dict[str, Any]]:
+    return json.loads(path.read_text("utf-8"))["features"]
 
 
 def _code(about: Mapping[str, Any]) -> str:
