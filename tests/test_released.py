@@ -54,6 +54,7 @@ SIGNATURES = {
     "settling_dates": "(table, final, within=0.2)",
     "verify": "()",
 }
+LATER_KEYWORDS = {"render_report": ["fresh"]}
 
 
 @pytest.mark.parametrize("path", PATHS)
@@ -65,5 +66,8 @@ def test_a_released_name_is_where_it_was(path):
 @pytest.mark.parametrize("name", SIGNATURES)
 def test_a_released_function_takes_what_it_took(name):
     parameters = inspect.signature(getattr(import_module("rates"), name)).parameters.values()
-    plain = inspect.Signature([each.replace(annotation=each.empty) for each in parameters])
+    added = [each for each in parameters if each.name in LATER_KEYWORDS.get(name, ())]
+    assert all(each.kind == each.KEYWORD_ONLY and each.default is not each.empty for each in added)
+    kept = [each for each in parameters if each not in added]
+    plain = inspect.Signature([each.replace(annotation=each.empty) for each in kept])
     assert str(plain) == SIGNATURES[name]

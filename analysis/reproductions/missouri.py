@@ -6,8 +6,10 @@ import pandas as pd
 import statsmodels.formula.api as smf
 
 import rates
+from rates.report.check.verdicts import CLOSE
 
 AFTER_FIRST_DEATHS = "2020-04-01"  # the paper sets the time before this aside
+TRUE_RATE = 0.015  # in the test of a delay; any other gives the same shares
 
 
 def read() -> rates.Counts:
@@ -34,6 +36,14 @@ def early_moves(slope: pd.DataFrame, naive: pd.DataFrame) -> pd.Series:
     return both[AFTER_FIRST_DEATHS : naive.rate.idxmax()].diff().abs().mean()
 
 
+def share_of_truth(counts: rates.Counts, delay: int, method: str, dates: Any) -> pd.Series:
+    """An estimate over the true rate, if that share of the cases die ``delay`` days later."""
+    deaths = TRUE_RATE * pd.Series(counts.cases[0]).shift(delay, fill_value=0).to_numpy()
+    delayed = counts.changed(deaths=deaths[None])
+    on_days = pd.concat(rates.estimate(delayed, method, date=date) for date in dates)
+    return on_days.set_index("date").rate / TRUE_RATE
+
+
 def first_date(totals: pd.Series) -> pd.Timestamp:
     return totals.index[totals > 0][0]
 
@@ -42,6 +52,7 @@ def values() -> dict[str, Any]:
     counts = read()
     slope, naive = day_by_day(counts, "slope"), day_by_day(counts, "naive")
     last, gaps, moves = slope.iloc[-1], later_gaps(slope, naive), early_moves(slope, naive)
+    delayed = share_of_truth(counts, 14, "slope", counts.dates[30::30])
     return {
         **last,
         "slope": last.rate,
@@ -56,4 +67,5 @@ def values() -> dict[str, Any]:
         "gap-bound": gaps.max(),
         "gap-date": gaps.idxmax(),
         "smoother": moves.slope < moves.naive,
+        "delay-proof": (delayed - 1).abs().median() <= CLOSE,
     }

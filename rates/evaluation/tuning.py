@@ -17,7 +17,8 @@ from rates.evaluation.rivals import Entry, Estimator
 from rates.evaluation.scores import by_outbreak, overall
 
 MEAN_DELAYS = (3, 5, 7, 9, 11, 14, 18, 23)  # in days: those that a rival may choose from
-OURS = "realtime"
+WINDOWS = (14, 21, 28)  # in days
+OURS, TOLD = "realtime", "shrunk ratio, told"
 # Each estimator, and the values that are tried for each of its settings.
 GRIDS: dict[str, tuple[Callable[..., Entry], dict[str, Sequence[Any]]]] = {
     OURS: (
@@ -25,7 +26,7 @@ GRIDS: dict[str, tuple[Callable[..., Entry], dict[str, Sequence[Any]]]] = {
         {"delay_median": (7, 9, 11), "temper": (0.25, 0.35), "ratio_weight": (0, 0.5)},
     ),
     "fair ratio": (rivals.window_ratio, {"delay": MEAN_DELAYS}),
-    "shrunk ratio": (rivals.shrunk_ratio, {"delay": MEAN_DELAYS, "days": (14, 21, 28)}),
+    "shrunk ratio": (rivals.shrunk_ratio, {"delay": MEAN_DELAYS, "days": WINDOWS}),
     "cfr": (rivals.time_varying, {"delay": MEAN_DELAYS, "smoothing": (7, 15, 29)}),
 }
 
@@ -64,6 +65,17 @@ def leave_one_out(scores: pd.DataFrame) -> pd.DataFrame:
         best = best_settings(scores[scores.outbreak != outbreak])
         kept.append(own[own.setting == own.estimator.map(best)])
     return pd.concat(kept, ignore_index=True)
+
+
+def told_the_delay(series: Sequence[Cohorts]) -> pd.DataFrame:
+    """The shrunk ratio under each series' own mean delay, which is known only in hindsight."""
+    rows = [
+        {"outbreak": each.outbreak, "series": each.label, "estimator": TOLD, "setting": days}
+        | each.score(rivals.shrunk_ratio(each.counts, each.columns, each.recorded_delay, days))
+        for each in series
+        for days in WINDOWS
+    ]
+    return leave_one_out(pd.DataFrame(rows))
 
 
 def tuned(scores: pd.DataFrame) -> dict[str, Estimator]:

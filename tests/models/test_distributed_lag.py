@@ -102,3 +102,13 @@ def test_serial_correlation_is_detected_and_then_modelled():
     assert repaired.std_error > plain.std_error
     with pytest.warns(rates.RatesWarning, match="serially correlated"):
         rates.estimate(counts, "distributed-lag")
+
+
+@pytest.mark.filterwarnings("ignore::rates.RatesWarning")
+def test_a_mean_delay_below_zero_is_left_blank_with_a_reason():
+    # Deaths rise with the day's cases, and fall with those of 40 days before.
+    deaths = 30 + 0.1 * CASES - 0.05 * np.roll(CASES, 40)
+    counts = with_deaths(np.random.default_rng(0).poisson(deaths.clip(0)))
+    assert fit(counts).days_to_death < 0
+    found = rates.estimate(counts, "distributed-lag").iloc[0]
+    assert np.isnan(found.days_to_death) and "below zero" in found.reason

@@ -92,7 +92,7 @@ def test_names_stay_text(report):
 
 def test_its_notebooks_run_in_another_folder_and_show_its_figures(report, shared_kernel, tmp_path):
     notebooks = sorted(report.glob("generated/*.ipynb"))
-    assert len(notebooks) == len(list(report.glob("*.html"))) - 1  # one chapter has no code
+    assert len(notebooks) == len(list(report.glob("*.html")))
     shown = [each for path in notebooks for each in run_notebook(path, tmp_path)]
     images = {base64.b64decode(each["image/png"]) for each in shown if "image/png" in each}
     assert images == {path.read_bytes() for path in report.glob("figures/*.png")}

@@ -71,6 +71,12 @@ def distributed_lag(counts: Counts, columns: Ints, **options: Any) -> Estimate:
     if (stuck := ~result.extra.pop("converged")).any():
         result.explain(stuck, "The fit did not converge.")
         warn(f"{plural(stuck.sum(), 'fit')} did not converge.", ConvergenceWarning)
+    is_backwards = result.extra["days_to_death"] < 0
+    result.extra["days_to_death"][is_backwards] = np.nan
+    result.explain(
+        is_backwards | (result.rate < 0),
+        "Negative lag coefficients put the rate or the mean delay below zero. Distrust this fit.",
+    )
     if failed := (result.extra["serial_p"] < SIGNIFICANT).sum():
         warn(
             f"The residuals of {plural(failed, 'fit')} are serially correlated, so the interval "
