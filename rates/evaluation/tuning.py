@@ -85,15 +85,15 @@ def tuned(scores: pd.DataFrame) -> dict[str, Estimator]:
 
 
 class Lead(NamedTuple):
-    """By how much one estimator's score is below another's, with a 95% interval."""
+    """By how much one estimator's error is below another's, with a 95% interval."""
 
     mean: float
     low: float
     high: float
 
 
-def lead(scores: pd.DataFrame, rival: str, measure: str = "error") -> Lead:
+def lead(scores: pd.DataFrame, rival: str) -> Lead:
     """Student's interval over outbreaks, since the series of one outbreak share their patients."""
-    means = by_outbreak(scores, "estimator")[measure]
+    means = by_outbreak(scores, "estimator").error
     gaps = means[rival] - means[OURS]
     return Lead(gaps.mean(), *stats.ttest_1samp(gaps, 0).confidence_interval())

@@ -54,8 +54,9 @@ def two_stage(counts: Counts, start: Any, end: Any, lag: int, **fitting: Any) ->
             fits.append(estimate(counts.take(rows), "two-stage", lag=lag, **span, **fitting))
     reported = counts.changed(cases=shifted(counts.cases, counts.periods(lag)))
     rows_of_all = reported.between(start, end).to_frame()[_KEPT].set_index(["location", "date"])
-    none = estimate(counts, "two-stage", date=dates[-1], lag=lag, **fitting).iloc[:0]
-    found = pd.concat(fits or [none]).set_index(["location", "date"]).reindex(rows_of_all.index)
+    if not fits:  # no place reported, and only the columns are wanted
+        fits = [estimate(counts, "two-stage", date=dates[-1], lag=lag, **fitting).iloc[:0]]
+    found = pd.concat(fits).set_index(["location", "date"]).reindex(rows_of_all.index)
     found = found.fillna(rows_of_all)
     reason = found.reason.astype(object).mask(np.tile(is_too_early, len(blank)), BEFORE_DATA)
     return found.assign(reason=reason.mask(blank.ravel(), NO_REPORT)).reset_index()

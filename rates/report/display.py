@@ -1,7 +1,7 @@
 """Results that show alike in the book and in Jupyter, and keep a user's names as text."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +10,7 @@ from IPython.display import Markdown, display
 
 from rates.atomic import write_bytes
 from rates.cli.output import as_csv
+from rates.data.files.labels import plain
 
 GENERATED = "generated"  # the folder of the files that a page links to
 
@@ -44,6 +45,15 @@ def table(columns: pd.DataFrame | Mapping[str, Any], markup: str = "") -> Markdo
     body = [cells[title] if title == markup else cells[title].map(escape) for title in cells]
     rows = [map(escape, cells.columns), rule, *zip(*body, strict=True)]
     return Markdown("\n".join("| " + " | ".join(row) + " |" for row in rows))
+
+
+def labels_for(prefix: str, names: Iterable[str]) -> list[str]:
+    """A different label for each name. One that is taken, or has no Latin letter, is numbered."""
+    found: list[str] = []
+    for at, name in enumerate(names):
+        label = re.sub("[^a-z0-9]+", "-", plain(name)).strip("-")
+        found.append(label if label and label not in found else str(at))
+    return [f"{prefix}-{label}" for label in found]
 
 
 def show(content: object, label: str, caption: str) -> None:

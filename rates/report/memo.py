@@ -39,9 +39,8 @@ def cached(function: Callable[P, R]) -> Callable[P, R]:
                 may_last = watch.is_inside() and len(watch.seen.settings) == settings_read
                 may_last &= b"__main__" not in pickle.dumps((arguments, keywords))
                 store.put(key, (result, may_last), may_last)
-                entry = store.get(
-                    key
-                )  # as the others get it, so that it has one key as an argument
+                # It is read back as the others get it, so that it has one key as an argument.
+                entry = store.get(key)
         watch.seen.gone_outside |= not entry[1]
         return entry[0]
 

@@ -144,12 +144,17 @@ def load_settings(overrides: dict[str, Any] | None = None) -> Settings:
 
 def _check_belonging(given: dict[str, Any], reading: dict[str, Any]) -> None:
     """Some settings are for the book alone, and some for the user's own data."""
-    if "data" in given:
-        for name in sorted(given.keys() & {"source", "region"}):
-            raise RatesError(f"{option(name)} is for the book. Leave out it or {option('data')}.")
-        return
-    for name in [*([] if "source" in given else reading), *given.keys() & {"delay", "unknown"}]:
-        raise RatesError(f"{option(name)} describes your own data, so it needs {option('data')}.")
+    for_book = sorted(given.keys() & {"source", "region"})
+    if "data" in given and for_book:
+        raise RatesError(
+            f"{option(for_book[0])} is for the book. Leave out it or {option('data')}."
+        )
+    of_reader = [] if "source" in given else reading  # a source may be a file too
+    for_data = [*of_reader, *given.keys() & {"delay", "unknown"}]
+    if "data" not in given and for_data:
+        raise RatesError(
+            f"{option(for_data[0])} describes your own data, so it needs {option('data')}."
+        )
 
 
 def _checked_source(source: object) -> str:

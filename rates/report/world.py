@@ -72,8 +72,12 @@ class World:
         return words
 
     @property
+    def preposition(self) -> str:
+        return "in" if self.counts.step == WEEK else "on"
+
+    @property
     def on(self) -> str:
-        return f"{'in' if self.counts.step == WEEK else 'on'} {self.period()}"
+        return f"{self.preposition} {self.period()}"
 
     def two_stage(self, lag: int, start: Any = None, end: Any = None) -> pd.DataFrame:
         """The estimates of all places, by default for the snapshot. A blank has no rate."""

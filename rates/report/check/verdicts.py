@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from rates.data.download import download
 from rates.errors import MissingSourceError, RatesWarning
 from rates.report.memo import cached
 from rates.report.project import project_folder, reproduction
@@ -78,6 +79,12 @@ def _by_id(values: Mapping[str, Any]) -> dict[str, Any]:
         for row, cell in table[column].items()
     }
     return {**values, **cells}
+
+
+def require_sources() -> None:
+    """Fail if a paper's data are missing, since a chapter must not tally a part of the check."""
+    for source in ("jhu-2022", "who-2023", "sars-hong-kong", "nyt-2021", "china-2020"):
+        download(source)
 
 
 def recompute_all() -> dict[str, Mapping[str, Any] | str]:

@@ -6,7 +6,6 @@ from contextlib import suppress
 from pathlib import Path
 
 from rates.data.download import download
-from rates.data.reading import read
 from rates.data.sources.catalogue import SOURCES
 from rates.errors import MissingSourceError
 from rates.models.inputs import Source
@@ -17,7 +16,7 @@ from rates.report.regions import region_of
 from rates.report.render.book import Book
 from rates.report.settings import Settings
 from rates.report.store import Store, stamp_of
-from rates.report.world import world_of
+from rates.report.world import chosen_source, world_of
 
 
 def prepare(
@@ -28,8 +27,7 @@ def prepare(
         handover.give(scratch, own_data(settings, settings.data if data is None else data))
         return Store(scratch), []
     missing = _gather_sources(book, strict)
-    chosen = read(settings.source, **settings.reading) if settings.source else None
-    if chosen:
+    if chosen := chosen_source(settings):
         handover.give(scratch, chosen)
     if not settings.papers:
         with suppress(*([] if strict else [MissingSourceError])):
