@@ -1,3 +1,3 @@
-from rates.cli import run
+from rates_cli import run
 
 raise SystemExit(run())

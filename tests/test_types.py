@@ -17,8 +17,8 @@ rates.estimate("example", lags=14)
 rates.estimate("example", lag="two weeks")
 rates.read("example", date_colum="day")
 rates.estimate("example", "two-stage", lag=14, K=30, date_column="day")
-from rates.report import percent
-from rates.report.world import World, world_of
+from rates_report import percent
+from rates_report.world import World, world_of
 percent("a half")
 """
 

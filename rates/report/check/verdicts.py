@@ -1,3 +1,0 @@
-"""A released path of `rates_report.check.verdicts`."""
-
-from rates_report.check.verdicts import *

@@ -1,3 +1,0 @@
-"""A released path of `rates_report.claims`."""
-
-from rates_report.claims import *

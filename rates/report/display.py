@@ -1,3 +1,0 @@
-"""A released path of `rates_report.display`."""
-
-from rates_report.display import *

@@ -1,3 +1,0 @@
-"""A released path of `rates_report.maps`."""
-
-from rates_report.maps import *

@@ -1,3 +1,0 @@
-"""A released path of `rates_report.regions`."""
-
-from rates_report.regions import *

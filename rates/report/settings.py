@@ -1,3 +1,0 @@
-"""A released path of `rates_report.settings`."""
-
-from rates_report.settings import *
