@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from numbers import Integral
 
-PACKAGES = ("rates", "rates_reader", "rates_report", "rates_cli")
+PACKAGES = ("rates", "rates_outbreak", "rates_reader", "rates_report", "rates_cli")
 
 _in_command: ContextVar[bool] = ContextVar("in_command", default=False)
 _IRREGULAR_FLAGS = {"locations": "--location", "intercept": "--no-intercept"}

@@ -5,9 +5,9 @@ import sys
 from dataclasses import fields
 
 import rates
-from rates.estimation import method_options
-from rates.models import METHODS
-from rates.options import READ_OPTIONS, EstimateKeywords, ReportKeywords
+from rates_outbreak import METHODS
+from rates_outbreak.estimation import method_options
+from rates_reader.options import READ_OPTIONS, EstimateKeywords, ReportKeywords
 from rates_report.settings import Settings
 from tests.helpers import ROOT
 

@@ -9,17 +9,17 @@ import numpy as np
 import pandas as pd
 
 from rates.arrays import NO_DAY, Bools, Floats, Ints, sums
-from rates.data.events import Events, positions
-from rates.data.follow_up import FollowUp
-from rates.data.outcome import Outcome
 from rates.data.places import find_place
-from rates.data.stops import Stop
 from rates.data.summary import Summary
 from rates.errors import NotEstimableError, RatesError, option, plural
 from rates.validation import refusal, several
+from rates_outbreak.events import Events, positions
+from rates_outbreak.patients.follow_up import FollowUp
+from rates_outbreak.patients.outcome import Outcome
+from rates_outbreak.stops import Stop
 
 if TYPE_CHECKING:
-    from rates.data.columns import Columns
+    from rates_outbreak.tabulation.columns import Columns
 
 DateLike = str | dt.date
 WEEK, MONTH, YEAR = 7, 30, 365  # values of ``step``; the last two stand for the calendar's

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from rates.arrays import Floats, Ints
+from rates.data import ROLES
 from rates.data.counts import MAX_CELLS, MAX_YEARS, MONTH, UNDATED, WEEK, YEAR, Counts, as_date
 from rates.errors import RatesError, some
-from rates.options import ROLES
 from rates.validation import choice, refusal
 
 NEEDED = ("location", "date", "cases", "deaths")

@@ -7,9 +7,9 @@ import numpy as np
 
 from rates.arrays import Bools, last_true, occurred, running_total
 from rates.data.counts import ONE_PLACE, WEEK, Counts, Note
-from rates.data.silence import SILENT_DAYS, abrupt_end, stopped
-from rates.data.stops import Stop, endings, stop_text
 from rates.errors import RatesError, option, plural, some
+from rates_outbreak.silence import SILENT_DAYS, abrupt_end, stopped
+from rates_outbreak.stops import Stop, endings, stop_text
 
 TOLERATED_SHARE = 0.01  # corrections that come to a smaller share of their series need no attention
 

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from rates.arrays import NO_DAY, Floats
+from rates.data import WEEKDAYS
 from rates.data.counts import NO_PLACE, ONE_PLACE, Counts, Note
 from rates.errors import RatesError, option, plural, some
-from rates.options import WEEKDAYS
 
 
 def to_weeks(counts: Counts, split_years: bool = False, first_day: str | None = None) -> Counts:

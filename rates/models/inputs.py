@@ -6,9 +6,9 @@ import numpy as np
 
 import rates
 from rates.arrays import running_total
-from rates.data.arguments import FileLike
 from rates.data.counts import Counts
 from rates.errors import NotEstimableError, RatesError, plural
+from rates_reader.arguments import FileLike
 
 AnySource: TypeAlias = FileLike | Counts  # whatever `read` takes
 

@@ -14,10 +14,10 @@ from rates.errors import RatesError, option, plural, typed, warn
 from rates.footnotes import Footnotes
 from rates.models.result import checked_table
 from rates.plots.canvas import MOST_NOTES, add_legend, new_figure
-from rates.plots.groups import by_groups
 from rates.plots.panels import COLUMNS, HEIGHTS, as_in_the_papers
 from rates.theme import GREY, LOWEST_RATE, ORANGE, PALETTE, date_axis, rate_axis, short, theme
 from rates.validation import refusal, switch
+from rates_outbreak.plots import by_groups
 
 MOST_PANELS, MOST_ROWS = 24, 250
 _RATES = ("rate", "low", "high")

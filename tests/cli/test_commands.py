@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 
 import rates
-from rates.models import METHODS
 from rates_cli import captions, main
+from rates_outbreak import METHODS
 from tests.helpers import FIELD, districts
 
 TEXT = 'date,location,new_cases,new_deaths\n2021-01-01,=SUM(A1),3,1\n2021-01-01,"B, b",0,0\n'

@@ -5,7 +5,7 @@ import pytest
 import yaml
 
 import rates
-from rates.options import READ_OPTIONS
+from rates_reader.options import READ_OPTIONS
 from rates_report.own import own_data
 from rates_report.settings import load_settings
 from tests.helpers import FIELD, command, naive_totals, offers

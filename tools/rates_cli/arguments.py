@@ -3,9 +3,10 @@
 import argparse
 from typing import Any, NoReturn
 
-from rates import __version__, options
+from rates import __version__
 from rates.errors import RatesError, flag
-from rates.models import METHODS
+from rates_outbreak import METHODS
+from rates_reader import options
 
 FORMATS = ("table", "csv", "json", "xlsx", "latex")
 _SOURCE = "a named source (see `rates data`), example, a file, or - for standard input"

@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 from functools import wraps
 from typing import Any, TypeVar, cast
 
-from rates.data.arguments import Answers
+from rates.data import ROLES
 from rates.errors import RatesError, option
-from rates.options import NONE, READ_OPTIONS, ROLES, DateOptions, SourceOptions
+from rates_reader.arguments import Answers
+from rates_reader.options import NONE, READ_OPTIONS, DateOptions, SourceOptions
 
 Step = TypeVar("Step", bound=Callable[..., Any])
 

@@ -5,11 +5,10 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from rates.data.arguments import Answers, FileLike
 from rates.data.counts import Counts, Note
 from rates.errors import RatesError, plural, typed
-from rates.options import NONE, READ_OPTIONS
 from rates_reader.answers import Doubt, Reading, Saved, merged
+from rates_reader.arguments import Answers, FileLike
 from rates_reader.checks import past
 from rates_reader.checks.description import described
 from rates_reader.checks.problem import Findings, Problem
@@ -18,6 +17,7 @@ from rates_reader.files import label
 from rates_reader.layouts.apply import Result, apply
 from rates_reader.layouts.grid import TooLargeError
 from rates_reader.layouts.part import naming
+from rates_reader.options import NONE, READ_OPTIONS
 from rates_reader.origin import with_origin
 from rates_reader.overview import overview
 from rates_reader.parts import FileSet

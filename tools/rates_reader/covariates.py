@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from rates.data.arguments import FileLike
 from rates.errors import RatesError
 from rates_reader.answers import Doubt, Reading
+from rates_reader.arguments import FileLike
 from rates_reader.files.cells import Cells
 from rates_reader.files.formats import InputFile
 from rates_reader.files.marks import is_blank

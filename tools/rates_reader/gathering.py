@@ -8,10 +8,9 @@ import numpy as np
 
 from rates.arrays import NO_DAY, Floats, Ints
 from rates.data.counts import Counts, Note, day_number
-from rates.data.events import NO_BAND, Events
-from rates.data.outcome import Outcome
 from rates.errors import RatesError, typed
-from rates.options import NONE
+from rates_outbreak.events import NO_BAND, Events
+from rates_outbreak.patients.outcome import Outcome
 from rates_reader.answers import CASES_AND_DEATHS
 from rates_reader.files.cells import Cells
 from rates_reader.guess import ages
@@ -22,6 +21,7 @@ from rates_reader.layouts.apart import kept_apart
 from rates_reader.layouts.grid import Series
 from rates_reader.layouts.part import Part
 from rates_reader.layouts.sheet import Sheet
+from rates_reader.options import NONE
 
 CUTS = (5, 15, 30, 45, 60, 70, 80)  # years, unless the file has bands of its own
 MOST_BANDS = 24

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from rates.arrays import NO_DAY
-from rates.data.columns import Entries, Grouper, Request
 from rates.data.counts import WEEK, Counts, Note
-from rates.data.events import NO_BAND, Events
-from rates.data.follow_up import FollowUp, with_losses
-from rates.data.outcome import Outcome
 from rates.errors import option, plural, typed
+from rates_outbreak.events import NO_BAND, Events
+from rates_outbreak.patients.follow_up import FollowUp, with_losses
+from rates_outbreak.patients.outcome import Outcome
+from rates_outbreak.tabulation.columns import Entries, Grouper, Request
 from rates_reader.gathering import with_events
 from rates_reader.groups.entries import CountColumns
 from rates_reader.groups.grouping import grouping

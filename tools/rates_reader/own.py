@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 
-from rates.data.arguments import FILES, Answers, FileLike
 from rates.data.counts import Counts
 from rates.errors import RatesError, option
 from rates_reader.answers import Reading, Saved, merged
+from rates_reader.arguments import FILES, Answers, FileLike
 from rates_reader.candidates import read_file
 from rates_reader.guess.companions import siblings
 

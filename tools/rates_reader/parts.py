@@ -6,11 +6,11 @@ from typing import Any
 
 import pandas as pd
 
-from rates.data.arguments import Answers, FileLike
+from rates.data import ROLES
 from rates.errors import RatesError, option
-from rates.options import ALL_SHEETS, NONE, ROLES
 from rates.validation import several
 from rates_reader.answers import Reading, Saved, merged, passed_on
+from rates_reader.arguments import Answers, FileLike
 from rates_reader.checks.stated import check_labels, check_where
 from rates_reader.files.cells import Table
 from rates_reader.files.formats import InputFile
@@ -24,6 +24,7 @@ from rates_reader.guess.totals import qualify
 from rates_reader.layouts.as_of import reporting_columns
 from rates_reader.layouts.part import Part, naming
 from rates_reader.layouts.sheet import below_header, find_title
+from rates_reader.options import ALL_SHEETS, NONE
 
 # These options hold for a file of deaths or recoveries too, if it has the columns that they name.
 _IF_PRESENT = (

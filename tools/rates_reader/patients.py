@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from rates.arrays import NO_DAY, Bools, Floats, Ints
-from rates.data.outcome import ENDS, Outcome
+from rates_outbreak.patients.outcome import ENDS, Outcome
 from rates_reader.layouts.grid import Series
 from rates_reader.layouts.values import Labels
 

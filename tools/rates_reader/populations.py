@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from rates.data.arguments import Answers
 from rates.data.counts import ONE_PLACE, Counts, Note
 from rates.data.places import PlaceIndex
 from rates.errors import RatesError, some, typed
 from rates_reader.answers import Doubt, Reading
+from rates_reader.arguments import Answers
 from rates_reader.files.formats import InputFile
 from rates_reader.guess.header import header_of
 from rates_reader.guess.numbers import guess_numbers

@@ -11,12 +11,13 @@ import pandas as pd
 import yaml
 
 from rates.atomic import replacing
-from rates.data.arguments import Answers, FileLike, checked
+from rates.data import ROLES
 from rates.data.counts import as_date
 from rates.errors import RatesError, option
-from rates.options import READ_OPTIONS, ROLES, ReadingOptions
 from rates.validation import several
 from rates_reader.answers import SHARED, Past, Reading, Saved
+from rates_reader.arguments import Answers, FileLike, checked
+from rates_reader.options import READ_OPTIONS, ReadingOptions
 
 VERSION = 1
 MAX_BYTES = 1_000_000

@@ -11,8 +11,8 @@ import pandas as pd
 
 from rates.arrays import Bools, shifted
 from rates.data.counts import Counts
-from rates.estimation import estimate
 from rates.models.crude import BEFORE_DATA
+from rates_outbreak.estimation import estimate
 
 BLANK_DAYS = 56  # a place whose counts end on so many days of zeros has stopped reporting
 NO_CASES = "There is no usable report of the cases that go with its deaths."

@@ -11,16 +11,16 @@ import pandas as pd
 
 from rates.arrays import occurred
 from rates.atomic import checksum
-from rates.data.arguments import FileLike
-from rates.data.columns import UNKNOWN
 from rates.data.counts import UNDATED, WEEK, Counts, Note
-from rates.data.reading import NAMES, read
 from rates.data.summing import combined
 from rates.errors import RatesError, RatesWarning, naming_flags
-from rates.estimation import estimate
 from rates.models.delay import AUTO
-from rates.models.unknown import check_unknown
-from rates.tabulation import tabulate
+from rates_outbreak.estimation import estimate
+from rates_outbreak.patients.lost import check_unknown
+from rates_outbreak.tabulation.columns import UNKNOWN
+from rates_outbreak.tabulation.table import tabulate
+from rates_reader.api import NAMES, read
+from rates_reader.arguments import FileLike
 from rates_reader.groups.grouping import all_differ, titles_for
 from rates_reader.groups.labels import meant
 from rates_reader.layouts.selection import conditions

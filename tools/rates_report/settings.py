@@ -9,14 +9,16 @@ from typing import Any
 import pandas as pd
 import yaml
 
+from rates.data import WEEKDAYS
 from rates.data.counts import as_date, checked_date
 from rates.data.names import plain
 from rates.errors import RatesError, one_of, option
-from rates.estimation import method_options
 from rates.models.delay import Distribution, delay_weights, is_auto
 from rates.models.mixture import SOLVERS, check_points
-from rates.options import READ_OPTIONS, UNKNOWN, WEEKDAYS
 from rates.validation import choice, refusal, several, switch, whole
+from rates_outbreak import UNKNOWN
+from rates_outbreak.estimation import method_options
+from rates_reader.options import READ_OPTIONS
 from rates_report import inputs
 from rates_report.project import SETTINGS, project_folder
 

@@ -8,12 +8,12 @@ import pandas as pd
 
 from rates.data.counts import WEEK, Counts, as_date
 from rates.data.places import PlaceIndex
-from rates.data.reading import read
 from rates.data.sources.catalogue import SOURCES
 from rates.data.summing import to_weeks
 from rates.errors import NotEstimableError, RatesError, option, some, typed
 from rates.models.crude import lagged
 from rates.models.two_stage import TwoStageFit, fit_two_stage
+from rates_reader.api import read
 from rates_report import blanks, handover
 from rates_report.memo import cached
 from rates_report.settings import PAPER_PLACES, Settings

@@ -8,7 +8,7 @@ import pytest
 
 import rates
 from rates.data.summing import combined
-from rates.models.realtime.late_reports import looks_incomplete
+from rates_outbreak.realtime.late_reports import looks_incomplete
 from rates_report.trials import beyond_counts, cohorts, first_deaths, rivals, tuning
 from rates_report.trials.scores import by_outbreak, overall, scores
 from tests.helpers import counts_of

@@ -8,7 +8,6 @@ import numpy as np
 from rates.arrays import NO_DAY, Floats
 from rates.data.counts import YEAR, Note
 from rates.errors import plural, some
-from rates.options import NONE
 from rates_reader.checks.problem import Findings, Problem
 from rates_reader.files.numbers import is_number
 from rates_reader.guess import vocabulary
@@ -21,6 +20,7 @@ from rates_reader.layouts.measures import holding, measures_of
 from rates_reader.layouts.part import Part
 from rates_reader.layouts.selection import conditions
 from rates_reader.layouts.sheet import below_header
+from rates_reader.options import NONE
 
 _NINES = re.compile(r"-9+|999+|-[78]{2,}")  # codes that statistical packages use for no value
 _YEAR = re.compile(r"(19|20)\d\d")

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from rates.arrays import NO_DAY
+from rates.data import WEEKDAYS
 from rates.data.counts import NO_PLACE, WEEK, Counts, Note, as_date
 from rates.data.names import key
 from rates.errors import plural, some, typed
-from rates.options import NONE, WEEKDAYS
 from rates_reader.checks.stops import stops_of_strata
 from rates_reader.files.dates import EPOCH, period_parts
 from rates_reader.guess.calendar import LONG_GAP_DAYS, dated_columns, rows_by_day
@@ -26,6 +26,7 @@ from rates_reader.layouts.part import Part
 from rates_reader.layouts.repeats import stratum_totals
 from rates_reader.layouts.reports import rows_of
 from rates_reader.layouts.selection import starts_later
+from rates_reader.options import NONE
 
 
 def described(result: Result) -> Counts:

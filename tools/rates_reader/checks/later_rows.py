@@ -5,10 +5,10 @@ import numpy as np
 from rates.arrays import Bools, occurred, ratio
 from rates.data.counts import Counts, Note
 from rates.errors import plural
-from rates.options import NONE
 from rates_reader.answers import CASES_AND_DEATHS
 from rates_reader.checks.problem import Findings, Problem
 from rates_reader.layouts.apply import Result
+from rates_reader.options import NONE
 
 LEAST_PERIODS, LEAST_COUNT = 5, 10  # with fewer, any change may be chance
 LEAP_FACTOR = 3  # times the largest count of any earlier period

@@ -3,11 +3,10 @@
 import numpy as np
 
 from rates.arrays import Bools
-from rates.data.arguments import Answers
 from rates.data.counts import Note
-from rates.data.outcome import Outcome
 from rates.errors import plural, some, typed
-from rates.options import NONE
+from rates_outbreak.patients.outcome import Outcome
+from rates_reader.arguments import Answers
 from rates_reader.checks.problem import Findings, Problem
 from rates_reader.files.cells import Cells
 from rates_reader.guess import outcomes
@@ -18,6 +17,7 @@ from rates_reader.layouts import line_list, values
 from rates_reader.layouts.line_list import ANY_DATE, word, wording
 from rates_reader.layouts.part import Part
 from rates_reader.layouts.sheet import Sheet
+from rates_reader.options import NONE
 from rates_reader.patients import Patients
 
 MOST_WORDS_OFFERED = 5

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from rates.arrays import NO_DAY
-from rates.data.arguments import Answers
 from rates.data.counts import Note
 from rates.errors import plural, some, typed
+from rates_reader.arguments import Answers
 from rates_reader.checks.problem import Findings, Problem
 from rates_reader.files.dates import EPOCH
 from rates_reader.files.numbers import number

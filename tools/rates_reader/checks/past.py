@@ -6,12 +6,11 @@ from enum import Enum, auto
 
 import numpy as np
 
-from rates.data.arguments import Answers
 from rates.data.counts import UNDATED, Counts, Note
-from rates.data.outcome import Outcome
 from rates.errors import RatesError, plural
-from rates.options import DATE_ORDERS, KINDS
+from rates_outbreak.patients.outcome import Outcome
 from rates_reader.answers import CASES_AND_DEATHS, Past
+from rates_reader.arguments import Answers
 from rates_reader.checks.later_rows import check_later_rows
 from rates_reader.checks.problem import Findings, Problem
 from rates_reader.checks.unused import used_titles
@@ -24,6 +23,7 @@ from rates_reader.layouts.apply import Result
 from rates_reader.layouts.measures import measures, measures_of
 from rates_reader.layouts.part import Part
 from rates_reader.layouts.sheet import below_header
+from rates_reader.options import DATE_ORDERS, KINDS
 
 TOPIC = "Changed file"
 ORDINARY_SHARE, ORDINARY_COUNT = 0.1, 2  # a revision of no more than either is an ordinary one

@@ -7,9 +7,8 @@ import numpy as np
 from rates.arrays import NO_DAY, grouped
 from rates.data.counts import WEEK, Note, day_number
 from rates.data.names import key
-from rates.data.outcome import Outcome
 from rates.errors import plural, some, typed
-from rates.options import NONE
+from rates_outbreak.patients.outcome import Outcome
 from rates_reader.checks.outcomes import check_outcomes
 from rates_reader.checks.problem import Findings, Problem
 from rates_reader.files.cells import Cells, Merged, combinations
@@ -20,6 +19,7 @@ from rates_reader.guess.vocabulary import name_of, word_set
 from rates_reader.layouts import as_of, line_list, values
 from rates_reader.layouts.part import Part
 from rates_reader.layouts.sheet import Sheet
+from rates_reader.options import NONE
 from rates_reader.overview import has_few_labels
 from rates_reader.patients import Patients
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from rates.data.arguments import Answers
 from rates.data.counts import NO_PLACE, Note
 from rates.errors import RatesError, option, some, typed
+from rates_reader.arguments import Answers
 from rates_reader.checks.problem import Findings, Problem
 from rates_reader.guess.places import alike_names
 from rates_reader.layouts import values

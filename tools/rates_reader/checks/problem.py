@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
 
-from rates.data.arguments import Answers
 from rates.data.counts import Note
 from rates.errors import typed
-from rates.options import NONE, READ_OPTIONS
+from rates_reader.arguments import Answers
+from rates_reader.options import NONE, READ_OPTIONS
 
 
 @dataclass(frozen=True)

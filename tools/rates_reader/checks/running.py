@@ -5,10 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from rates.arrays import NO_DAY, Bools, Floats, Ints
-from rates.data.arguments import Answers
 from rates.data.counts import UNDATED, Note
 from rates.errors import RatesError, plural, typed
-from rates.options import NONE
+from rates_reader.arguments import Answers
 from rates_reader.checks.overlaps import check_overlaps
 from rates_reader.checks.problem import Findings, Problem
 from rates_reader.files.cells import varies
@@ -24,6 +23,7 @@ from rates_reader.layouts.measures import holding, measures, measures_of
 from rates_reader.layouts.part import Part
 from rates_reader.layouts.reports import Reports, restarted
 from rates_reader.layouts.selection import starts_later
+from rates_reader.options import NONE
 
 TOLERATED_SHARE, MOST_LOST_SHARE, MOST_GIVEN_BACK = 0.01, 0.05, 0.25  # shares of a series' total
 LEAST_SHARE_AT_PEAK = 0.8  # a running total is at its peak in at least this share of its reports

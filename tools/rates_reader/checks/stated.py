@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 
-from rates.data.arguments import Answers
 from rates.data.counts import NO_PLACE
 from rates.data.names import clean
 from rates.errors import RatesError, option, some
-from rates.options import NONE
+from rates_reader.arguments import Answers
 from rates_reader.layouts import values
 from rates_reader.layouts.part import Part
 from rates_reader.layouts.selection import absent_values
+from rates_reader.options import NONE
 
 
 def check_where(part: Part, options: Answers) -> None:

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from rates.arrays import NO_DAY, occurred, ratio, summed_by_cell
-from rates.data.stops import LEAST_MISSING, Stop, endings
 from rates.errors import RatesError
+from rates_outbreak.stops import LEAST_MISSING, Stop, endings
 from rates_reader.answers import CASES_AND_DEATHS
 from rates_reader.checks.problem import Findings, Problem
 from rates_reader.guess.header import header_of

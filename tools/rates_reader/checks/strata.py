@@ -7,11 +7,10 @@ import numpy as np
 import pandas as pd
 
 from rates.arrays import Floats, Ints, grouped, summed_by_cell
-from rates.data.arguments import Answers
 from rates.data.counts import Note
 from rates.data.names import plain
 from rates.errors import some, typed
-from rates.options import NONE
+from rates_reader.arguments import Answers
 from rates_reader.checks import sums
 from rates_reader.checks.problem import Findings, Problem
 from rates_reader.checks.sums import Verdict
@@ -28,6 +27,7 @@ from rates_reader.layouts.measures import holding, measures_of
 from rates_reader.layouts.part import Part
 from rates_reader.layouts.repeats import replaced_by_totals, without_totals
 from rates_reader.layouts.reports import rows_of
+from rates_reader.options import NONE
 
 MOST_LABELS = 200  # a column with more values is not searched for overlaps
 MOST_OFFERED = 4

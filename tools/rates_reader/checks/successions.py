@@ -12,7 +12,6 @@ from rates.arrays import NO_DAY, Bools, Floats, Ints
 from rates.data.counts import Note
 from rates.data.names import plain
 from rates.errors import some, typed
-from rates.options import NONE
 from rates_reader.checks.problem import Findings, Problem
 from rates_reader.guess.header import header_of
 from rates_reader.guess.vocabulary import age_range
@@ -21,6 +20,7 @@ from rates_reader.layouts.measures import measures_of
 from rates_reader.layouts.part import Part
 from rates_reader.layouts.reports import Reports
 from rates_reader.layouts.table import reports
+from rates_reader.options import NONE
 
 LEAST_TOTAL = 5  # a smaller running total may well recur by chance
 LEAST_KEPT_SHARE = 0.9  # of a running total, at least, when it goes on under another name

@@ -5,12 +5,11 @@ from collections.abc import Iterable
 import numpy as np
 
 from rates.arrays import Floats, Ints, running_total
-from rates.data.arguments import Answers
 from rates.data.counts import NO_PLACE, Counts, Note
 from rates.data.names import plain
 from rates.data.places import country_code
 from rates.errors import some, typed
-from rates.options import NONE
+from rates_reader.arguments import Answers
 from rates_reader.checks import sums
 from rates_reader.checks.problem import Findings, Problem
 from rates_reader.checks.sums import Verdict
@@ -20,6 +19,7 @@ from rates_reader.guess.vocabulary import is_grand_total, word_set
 from rates_reader.layouts import values
 from rates_reader.layouts.apply import Result, place_labels
 from rates_reader.layouts.part import Part
+from rates_reader.options import NONE
 
 _NATION = word_set("national nacional nationale nazionale nation country countrywide")
 _TOPIC = "Totals among places"

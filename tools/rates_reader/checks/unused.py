@@ -4,8 +4,8 @@ import numpy as np
 
 from rates.data.counts import Note
 from rates.data.names import key
-from rates.data.outcome import Outcome
 from rates.errors import RatesError, option, plural, some, typed
+from rates_outbreak.patients.outcome import Outcome
 from rates_reader.checks.problem import Findings
 from rates_reader.files.cells import Cells
 from rates_reader.files.dates import readings

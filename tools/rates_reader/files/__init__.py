@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from rates.data.arguments import FileLike
+from rates_reader.arguments import FileLike
 
 
 def label(source: FileLike) -> str:

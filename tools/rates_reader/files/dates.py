@@ -6,8 +6,8 @@ from functools import lru_cache
 from typing import Any
 
 from rates.data.names import clean, plain
-from rates.options import DATE_ORDERS
 from rates_reader.files.marks import FOOTNOTES
+from rates_reader.options import DATE_ORDERS
 
 EPOCH = dt.date(1970, 1, 1)
 _EXCEL_EPOCH = dt.date(1899, 12, 30)

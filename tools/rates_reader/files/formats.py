@@ -12,16 +12,16 @@ from typing import IO
 
 import pandas as pd
 
-from rates.data.arguments import FileLike
 from rates.errors import RatesError, some
-from rates.options import ALL_SHEETS, Texts
 from rates.validation import several
+from rates_reader.arguments import FileLike
 from rates_reader.files import label
 from rates_reader.files.cells import FrameTable, GridTable, Table
 from rates_reader.files.encodings import as_utf8
 from rates_reader.files.json_records import is_json, json_tables
 from rates_reader.files.text import TextTable
 from rates_reader.files.workbooks import worksheets
+from rates_reader.options import ALL_SHEETS, Texts
 
 MAX_BYTES = 1_000_000_000
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".parquet", ".json", ".gz")

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from rates.arrays import NO_DAY, Bools, Floats, Ints, grouped, summed_by_cell
-from rates.data.columns import UNDATED_PERIOD, Entries, Grouping, Request
+from rates.data import ROLES
 from rates.data.counts import ONE_PLACE, UNDATED, Counts
 from rates.errors import RatesError, option, warn
-from rates.options import ROLES
+from rates_outbreak.tabulation.columns import UNDATED_PERIOD, Entries, Grouping, Request
 from rates_reader.files.cells import Cells
 from rates_reader.groups import grouping
 from rates_reader.groups.grouping import CASE_DATE, PLACE, RecordCells

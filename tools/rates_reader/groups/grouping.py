@@ -6,11 +6,10 @@ from typing import NamedTuple, Protocol, TypeVar
 import numpy as np
 
 from rates.arrays import NO_DAY, Ints
-from rates.data.columns import UNKNOWN, Grouping, Request
 from rates.data.counts import ONE_PLACE, Counts, day_number
 from rates.data.names import key
 from rates.errors import RatesError, option
-from rates.options import NONE
+from rates_outbreak.tabulation.columns import UNKNOWN, Grouping, Request
 from rates_reader.answers import Reading
 from rates_reader.files.cells import Cells
 from rates_reader.files.numbers import number
@@ -20,6 +19,7 @@ from rates_reader.guess.ages import AGE, titles_having, unit_of
 from rates_reader.guess.vocabulary import name_of, word_set
 from rates_reader.layouts import values
 from rates_reader.layouts.sheet import find_title, listed
+from rates_reader.options import NONE
 
 Cut = TypeVar("Cut", int, float)
 

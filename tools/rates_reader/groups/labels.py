@@ -6,14 +6,15 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
+from rates.data import WEEKDAYS
 from rates.data.names import key, plain
 from rates.data.places import country_code
-from rates.options import DATE_ORDERS, WEEKDAYS
 from rates_reader.files import dates
 from rates_reader.files.marks import is_blank
 from rates_reader.files.numbers import number
 from rates_reader.guess.outcomes import is_no, is_yes
 from rates_reader.guess.vocabulary import age_range, means_no_report, name_of, word_set
+from rates_reader.options import DATE_ORDERS
 
 SEX = word_set("sex gender sexo sexe sesso geschlecht genero genre")
 _COUNTRY = word_set("country countries nation nationality citizenship iso pais pays land paese")

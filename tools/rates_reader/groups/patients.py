@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from rates.arrays import NO_DAY, Ints
-from rates.data.columns import Request
 from rates.data.counts import Counts
 from rates.errors import RatesError, option
+from rates_outbreak.tabulation.columns import Request
 from rates_reader.files.cells import Cells
 from rates_reader.groups import grouping
 from rates_reader.groups.grouping import CASE_DATE, PLACE, RecordCells

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from rates.errors import some
-from rates.options import NONE
 from rates_reader.answers import Doubt
 from rates_reader.files.dates import period_parts, readings, season
 from rates_reader.files.marks import is_blank
@@ -16,6 +15,7 @@ from rates_reader.guess.header import Header
 from rates_reader.guess.vocabulary import is_sex, name_of
 from rates_reader.layouts.across import DATE, PLACE, SEPARATORS, matches
 from rates_reader.layouts.part import Part
+from rates_reader.options import NONE
 
 MOST_BESIDE = 8  # columns that describe a row, beside those of its dates
 _RELATIVE = vocabulary.word_set("inside outside except excluding excl without within")

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from rates.arrays import NO_DAY, Ints, grouped
+from rates.data import WEEKDAYS
 from rates.data.counts import WEEK, YEAR
-from rates.options import WEEKDAYS
 from rates_reader.layouts import line_list, values
 from rates_reader.layouts.grid import nearest, weekday_of
 from rates_reader.layouts.measures import holding, measures_of

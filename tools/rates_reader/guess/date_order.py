@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rates.options import DATE_ORDERS
 from rates_reader.answers import Doubt
 from rates_reader.files.cells import Cells
 from rates_reader.files.dates import EPOCH, readings
@@ -12,6 +11,7 @@ from rates_reader.guess.header import JHU, header_of
 from rates_reader.layouts.part import Part
 from rates_reader.layouts.selection import conditions
 from rates_reader.layouts.values import pairs
+from rates_reader.options import DATE_ORDERS
 
 A_YEAR_OR_SO = 300  # days
 

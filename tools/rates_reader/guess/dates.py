@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 from rates.arrays import grouped
 from rates.data.names import clean
 from rates.errors import option
-from rates.options import NONE
 from rates_reader.answers import Doubt, Reading
 from rates_reader.files.cells import Cells
 from rates_reader.files.dates import has_week, period_parts, readings, season
@@ -18,6 +17,7 @@ from rates_reader.guess.vocabulary import means_no_date, name_of
 from rates_reader.layouts.part import Part
 from rates_reader.layouts.sheet import Sheet
 from rates_reader.layouts.values import joined_dates
+from rates_reader.options import NONE
 
 DATES_SAMPLED = 2000  # of a column's values, to tell what they are
 _SHORT_WEEKS = "se semepi"  # "semana epidemiológica", which is believed only beside a year

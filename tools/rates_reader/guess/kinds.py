@@ -3,11 +3,10 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from rates.data.arguments import Answers
 from rates.data.names import key
 from rates.errors import typed
-from rates.options import KINDS, NONE
 from rates_reader.answers import Doubt, Reading
+from rates_reader.arguments import Answers
 from rates_reader.guess import shapes
 from rates_reader.guess.header import JHU, NYT, header_of
 from rates_reader.guess.shapes import Shape, course, has_receded, share_at_peak
@@ -16,6 +15,7 @@ from rates_reader.layouts.measures import measures_of
 from rates_reader.layouts.part import Part, naming
 from rates_reader.layouts.reports import Reports
 from rates_reader.layouts.table import reports
+from rates_reader.options import KINDS, NONE
 
 WORDS = {"daily": "new counts", "cumulative": "running totals"}
 LEAST_PEAK_SHARE = 0.6  # of a running total's reports, however sloppy

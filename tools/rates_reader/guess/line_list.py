@@ -2,11 +2,10 @@
 
 from collections.abc import Sequence
 
-from rates.data.follow_up import MANY_LOST
 from rates.data.names import clean
-from rates.data.outcome import Outcome
 from rates.errors import RatesError, option
-from rates.options import NONE
+from rates_outbreak.patients.follow_up import MANY_LOST
+from rates_outbreak.patients.outcome import Outcome
 from rates_reader.files.cells import Cells
 from rates_reader.files.dates import WITHIN_TEXT, readings
 from rates_reader.guess import date_order, dates, outcomes
@@ -20,6 +19,7 @@ from rates_reader.guess.vocabulary import DAYS, means_no_report, name_of, word_s
 from rates_reader.layouts import line_list
 from rates_reader.layouts.line_list import ANY_DATE, END_DATES, word, wording
 from rates_reader.layouts.part import Part
+from rates_reader.options import NONE
 
 _OWN = word_set("patient hospital def defuncion recuperacion alta guerison")
 _LISTS = {"deaths": DIED, "recoveries": RECOVERED}

@@ -5,9 +5,9 @@ from itertools import product
 import numpy as np
 
 from rates.arrays import Floats
-from rates.data.arguments import Answers
 from rates.errors import RatesError, option, some, typed
 from rates_reader.answers import Doubt
+from rates_reader.arguments import Answers
 from rates_reader.files.cells import Cells
 from rates_reader.files.numbers import is_number, number
 from rates_reader.guess import layout, outcomes, vocabulary

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from rates.arrays import NO_DAY, Bools, Floats
-from rates.data.arguments import Answers
 from rates_reader.answers import Reading, remembered
+from rates_reader.arguments import Answers
 from rates_reader.layouts.reports import Reports, restarted
 
 HIGH_FALL_SHARE, LOW_FALL_SHARE = 0.25, 0.1  # shares of the changes that are falls

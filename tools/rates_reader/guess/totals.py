@@ -6,7 +6,6 @@ import pandas as pd
 from rates.arrays import NO_DAY, Bools, Floats, Ints, grouped
 from rates.data.names import plain
 from rates.data.places import OWID_PLACES, country_code
-from rates.options import NONE
 from rates_reader.answers import Doubt
 from rates_reader.guess.header import JHU, WHO, header_of
 from rates_reader.guess.rows import counted
@@ -24,6 +23,7 @@ from rates_reader.layouts.apply import place_labels
 from rates_reader.layouts.measures import holding
 from rates_reader.layouts.part import Part
 from rates_reader.layouts.reports import rows_of
+from rates_reader.options import NONE
 
 LEAST_TOTAL_SHARE = 0.9  # a total is at least this share of what it should be
 MANY_COUNTRIES = 10  # beside so many, a continent is no place like the others

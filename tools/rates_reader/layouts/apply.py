@@ -8,8 +8,8 @@ import numpy as np
 from rates.arrays import NO_DAY, first_rows
 from rates.data.counts import Counts
 from rates.data.names import clean
-from rates.data.outcome import Outcome
 from rates.errors import RatesError, option
+from rates_outbreak.patients.outcome import Outcome
 from rates_reader.answers import Reading
 from rates_reader.layouts import line_list, table, values
 from rates_reader.layouts.grid import Series, to_counts

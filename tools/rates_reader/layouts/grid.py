@@ -9,12 +9,13 @@ import numpy as np
 import pandas as pd
 
 from rates.arrays import NO_DAY, Floats, Ints, summed_by_cell
+from rates.data import WEEKDAYS
 from rates.data.counts import MAX_CELLS, MAX_YEARS, MONTH, UNDATED, WEEK, YEAR, Counts, day_number
 from rates.data.names import alphabetical
 from rates.errors import RatesError
-from rates.options import NONE, WEEKDAYS
 from rates_reader.answers import Doubt, Reading
 from rates_reader.layouts.values import usual_spellings
+from rates_reader.options import NONE
 
 MAX_DAYS = MAX_YEARS * 366
 STEPS = {"day": 1, "week": WEEK, "month": MONTH, "year": YEAR, NONE: UNDATED}

@@ -9,8 +9,8 @@ import numpy as np
 from rates.arrays import NO_DAY, Bools, Ints, first_rows, grouped
 from rates.data.counts import Note, day_number
 from rates.data.names import clean, key
-from rates.data.outcome import ENDS, Outcome
 from rates.errors import RatesError, plural, some
+from rates_outbreak.patients.outcome import ENDS, Outcome
 from rates_reader.answers import Reading, remembered
 from rates_reader.files import dates
 from rates_reader.files.cells import Cells, Merged

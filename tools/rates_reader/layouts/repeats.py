@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from rates.arrays import NO_DAY, Bools, Floats, first_rows, grouped
-from rates.data.arguments import Answers
 from rates_reader.answers import Doubt, Reading
+from rates_reader.arguments import Answers
 from rates_reader.files.cells import Cells
 from rates_reader.files.dates import readings
 from rates_reader.files.numbers import is_number

@@ -11,13 +11,13 @@ from rates.arrays import NO_DAY, Bools, Floats, Ints, first_rows, grouped
 from rates.data.counts import NO_PLACE, ONE_PLACE, as_date
 from rates.data.names import clean
 from rates.errors import RatesError
-from rates.options import NONE
 from rates_reader.answers import Doubt, Reading, remembered
 from rates_reader.files import dates
 from rates_reader.files.cells import Cells, Merged
 from rates_reader.files.marks import is_blank
 from rates_reader.files.numbers import MARKS, is_number, number, other_mark
 from rates_reader.layouts.sheet import Sheet
+from rates_reader.options import NONE
 
 LARGEST = 2**53  # whole numbers from here on are not exact
 MAX_NAME = 200

@@ -13,8 +13,8 @@ from rates.atomic import locked, write_bytes
 from rates.data.names import clean
 from rates.errors import RatesError, option, plural, typed, warn
 from rates.models.inputs import AnySource
-from rates.options import ReportKeywords
 from rates.validation import choice, refusal, switch
+from rates_reader.options import ReportKeywords
 from rates_report.project import SETTINGS, project_folder
 from rates_report.render import builtin, quarto, stored
 from rates_report.render.book import DOCX, EDITIONS, Book

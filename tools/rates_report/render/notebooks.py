@@ -9,8 +9,8 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from rates.atomic import write_bytes
-from rates.data.arguments import FILES
-from rates.data.reading import NAMES
+from rates_reader.api import NAMES
+from rates_reader.arguments import FILES
 from rates_report.display import GENERATED
 from rates_report.render.book import Book, Chapter
 from rates_report.render.chapter import Code, parse

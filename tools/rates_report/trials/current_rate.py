@@ -10,11 +10,11 @@ import pandas as pd
 
 from rates.data.counts import Counts
 from rates.data.download import download
-from rates.data.reading import read
 from rates.data.sources import line_lists
 from rates.data.summing import combined
 from rates.errors import RatesWarning
-from rates.estimation import estimate
+from rates_outbreak.estimation import estimate
+from rates_reader.api import read
 from rates_report.trials.beyond_counts import EVERY, MALAYSIAS_BANDS, aligned
 from rates_report.trials.cohorts import OUTBREAKS, Cohorts, by_dating
 from rates_report.trials.rivals import Entry

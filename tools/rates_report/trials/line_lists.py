@@ -10,13 +10,13 @@ import pandas as pd
 
 from rates.data.counts import Counts
 from rates.data.download import download
-from rates.data.outcome import Outcome
-from rates.data.reading import read
 from rates.data.sources import line_lists
 from rates.errors import RatesError, RatesWarning
-from rates.estimation import estimate
 from rates.models.naive import clopper_pearson
-from rates.tabulation import tabulate
+from rates_outbreak.estimation import estimate
+from rates_outbreak.patients.outcome import Outcome
+from rates_outbreak.tabulation.table import tabulate
+from rates_reader.api import read
 
 LEAST_DEATHS = 10  # so far, for a date to be scored
 TABLE, COMPLETE = "our forecast", "complete cohorts"

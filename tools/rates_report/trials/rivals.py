@@ -16,13 +16,13 @@ from scipy.special import gammaincinv
 from rates.arrays import Floats, Ints, last_true, occurred, pick, shifted, trailing_sum
 from rates.data.counts import Counts
 from rates.errors import RatesWarning
-from rates.estimation import method_function
-from rates.models import RECENT_DAYS
 from rates.models.delay import AUTO, Delay, delay_weighted, delay_weights
 from rates.models.naive import clopper_pearson
-from rates.models.realtime import estimate_with
-from rates.models.realtime.constants import Constants
 from rates.models.two_stage import WEEKLY_DEATH_POINTS
+from rates_outbreak import RECENT_DAYS
+from rates_outbreak.estimation import method_function
+from rates_outbreak.realtime import estimate_with
+from rates_outbreak.realtime.constants import Constants
 
 WINDOW_DAYS = RECENT_DAYS
 CFR_BURN_IN = 7  # days, which is the default of R's cfr

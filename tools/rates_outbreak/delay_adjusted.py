@@ -1,0 +1,143 @@
+"""Deaths over the cases whose outcome should be known (Nishiura et al. 2009)."""
+
+import numpy as np
+from scipy.special import expit, logit, rel_entr
+
+from rates.arrays import Z95, Floats, Ints, ratio
+from rates.data.counts import Counts
+from rates.errors import option, warn
+from rates.models.delay import AUTO, DEFAULT_DELAY, Delay, delay_weighted, delay_weights, is_auto
+from rates.models.inputs import require_course
+from rates.models.result import Estimate, totals
+from rates_outbreak.realtime.delay_learning import Learner
+from rates_outbreak.realtime.delay_uncertainty import Margins, explain_uncertainty, profile_margins
+from rates_outbreak.realtime.exposure import ConvolvedTotals
+from rates_outbreak.realtime.opening import Opening
+
+_LEAST_LOGIT, _MOST_LOGIT = -40, 36  # as near to 0 and to 1 as rounding lets a rate come
+_BISECTIONS = 45
+# Real delays drift, and have longer tails than a gamma. While deaths are still to come, this
+# standard deviation of the log rate allows for that. It was chosen on six real outbreaks.
+MODEL_SD = 0.1
+
+
+def delay_adjusted(counts: Counts, columns: Ints, delay: Delay = DEFAULT_DELAY) -> Estimate:
+    """Deaths to date over the cases whose outcome should be known by now.
+
+    If a share delay[j] of deaths come j days after their case, then a recent case has had only
+    part of its chance to die, and should count for only that part:
+
+        known_outcomes = sum over t and j of cases[t - j] * delay[j]
+        rate = deaths_to_date / known_outcomes
+
+    A first report that is a running total is spread over the days before it, as `Opening` says.
+    The interval is the binomial likelihood-ratio one. With the delay ``"auto"``, the delay is
+    learned as in `realtime`, and uncertainty about it widens the interval.
+
+    This is the rate of the whole outbreak so far, so it hides a change. While cases grow, a delay
+    that is too long makes it too high, and one that is too short makes it too low.
+
+    References
+    ----------
+    Nishiura et al. (2009). "Early epidemiological assessment of the virulence of emerging
+    infectious diseases: a case study of an influenza pandemic". PLoS ONE 4. docs/methods.md says
+    where this departs from R's cfr.
+    """
+    counts.require_even("delay-adjusted")
+    require_course("delay-adjusted", counts)
+    if is_auto(delay):
+        return _with_learned_delay(counts, columns)
+    weights = delay_weights(delay, counts.step, density=True)
+    outcomes = np.cumsum(delay_weighted(np.nan_to_num(counts.cases), weights), axis=1)[:, columns]
+    opening = Opening(counts, weights[None])
+    if opening.deaths.any():
+        outcomes += np.column_stack([opening.head_start(column)[0] for column in columns])
+    result = _adjusted(counts, columns, outcomes)[0]
+    opening.explain(result, columns)
+    return result
+
+
+def _adjusted(counts: Counts, columns: Ints, outcomes: Floats) -> tuple[Estimate, Floats]:
+    """The estimate from the outcomes that should be known, and its share that rests on them."""
+    cases, deaths = totals(counts, columns)
+    known = np.minimum(outcomes, cases)
+    delayed: Floats = np.ones(cases.shape)
+    if (at_case := counts.deaths_at_case) is not None:
+        known, delayed = _with_undated(known, cases, deaths, np.cumsum(at_case, axis=1)[:, columns])
+    rate = ratio(deaths, known).clip(0, 1)
+    excess = (deaths > known) & (cases > 0)
+    rate[excess] = 1.0
+    low, high = _likelihood_interval(rate, known.clip(0))
+    result = Estimate(cases, deaths, rate, low, high, {"known_outcomes": known})
+    result.undefined(cases <= 0, "There are no cases yet.")
+    result.undefined(np.isnan(rate), "No outcome is due yet.")
+    result.undefined(deaths < 0, "Deaths to date are negative.")
+    if excess.any():
+        text = "Deaths exceed the expected outcomes, so the rate is capped at 1."
+        result.explain(excess, text)
+        warn(f"{text} The delay may be shorter than {option('delay')} says, or cases are missing.")
+    return result, delayed
+
+
+def _with_undated(
+    known: Floats, cases: Floats, deaths: Floats, undated: Floats
+) -> tuple[Floats, Floats]:
+    """The known outcomes, and the share of the rate that the delay bears on.
+
+    A death without a date of its own is counted with its case, so it is set against all cases.
+    """
+    of_dated = np.nan_to_num(ratio(deaths - undated, known))
+    rate = of_dated + np.nan_to_num(ratio(undated, cases))
+    return np.where(undated > 0, ratio(deaths, rate), known), np.nan_to_num(ratio(of_dated, rate))
+
+
+def _likelihood_interval(rate: Floats, trials: Floats) -> tuple[Floats, Floats]:
+    """The binomial likelihood-ratio interval, by bisection on the logit, so at any size."""
+
+    def limit(edge: float) -> Floats:
+        inner, outer = logit(rate).clip(_LEAST_LOGIT, _MOST_LOGIT), np.full(rate.shape, edge)
+        for _ in range(_BISECTIONS):
+            middle = (inner + outer) / 2
+            drop = trials * (rel_entr(rate, expit(middle)) + rel_entr(1 - rate, expit(-middle)))
+            within = drop < Z95**2 / 2
+            inner, outer = np.where(within, middle, inner), np.where(within, outer, middle)
+        return expit(outer)
+
+    return np.minimum(limit(_LEAST_LOGIT), rate), np.maximum(limit(_MOST_LOGIT), rate)
+
+
+def _with_learned_delay(counts: Counts, columns: Ints) -> Estimate:
+    """Under the delay as it was learned by each date, and with its uncertainty."""
+    learner = Learner(counts, AUTO)
+    means, shape = learner.candidates.means, (len(counts.locations), len(columns))
+    so_far = ConvolvedTotals(np.nan_to_num(counts.cases), learner.candidates.delays)
+    outcomes, delay_mean = np.empty((2, *shape))
+    shifts, none = Margins(*np.empty((len(Margins._fields), *shape))), np.zeros(shape[0])
+    position = {column: at for at, column in enumerate(columns.tolist())}
+    for last in learner.runs_for(list(position)):
+        for belief in learner.run(last):
+            if (at := position.get(belief.column)) is not None:
+                due = so_far.between(-1, belief.column).clip(0)
+                due += learner.exposure.opening.head_start(belief.column)
+                outcomes[:, at] = (belief.weights * due).sum(axis=0)
+                delay_mean[:, at] = means @ belief.weights
+                for stored, value in zip(
+                    shifts, profile_margins(belief, means, due, none), strict=True
+                ):
+                    stored[:, at] = value
+
+    result, delayed = _adjusted(counts, columns, outcomes)
+    result.extra["delay_mean"] = delay_mean
+    positive = result.rate > 0
+    to_come = result.rate * (result.cases - result.extra["known_outcomes"])
+    model_margin = Z95 * MODEL_SD * to_come / (to_come + 1)
+    for limit, side, further in ((result.low, -1, shifts.down), (result.high, 1, shifts.up)):
+        rate = result.rate[positive]
+        distance = np.hypot(
+            np.log(limit[positive] / rate), (delayed * np.hypot(further, model_margin))[positive]
+        )
+        limit[positive] = np.minimum(rate * np.exp(side * distance), 1)
+    short, long = (np.minimum(result.rate * np.exp(delayed * x), 1) for x in shifts[2:])
+    explain_uncertainty(result, short, long, positive)
+    learner.exposure.opening.explain(result, columns)
+    return result

@@ -1,0 +1,1 @@
+"""The statistics of line lists, which have a row for each patient."""

@@ -1,0 +1,43 @@
+"""How deadly each day's mix of ages is, against the mix of all cases so far."""
+
+import numpy as np
+
+from rates.arrays import Floats, occurred, ratio, sums, trailing_sum
+from rates.data.counts import Counts
+from rates.models.delay import delay_weighted
+from rates_outbreak.events import NO_BAND, Events
+
+
+def case_weights(counts: Counts, typical: Floats, prior_deaths: float) -> Floats | None:
+    """The mean weight of each place's cases in each period, or None without ages.
+
+    A case weighs its band's deaths over cases due, over the same for all bands. Both are as they
+    stood on the case's date, in all places together. A case of unknown age weighs 1.
+    """
+    cases, deaths = counts.events.get("cases"), counts.events.get("deaths")
+    if cases is None or deaths is None or cases.band is None or deaths.band is None:
+        return None
+    bands = max(cases.band.max(initial=0), deaths.band.max(initial=0)) + 1
+    died = np.cumsum(_by_band(counts, deaths, bands), axis=1)
+    due = np.cumsum(delay_weighted(_by_band(counts, cases, bands), typical), axis=1)
+    expected = due * np.nan_to_num(ratio(died.sum(axis=0), due.sum(axis=0)))
+    relative = (died + prior_deaths) / (expected + prior_deaths)
+
+    weight = np.where(cases.band == NO_BAND, 1, relative[cases.band, counts.columns_of(cases.day)])
+    amount = occurred(cases.amount)
+    weighted, plain = (counts.gridded(cases.place, cases.day, x) for x in (amount * weight, amount))
+    return np.nan_to_num(ratio(weighted, plain), nan=1)
+
+
+def _by_band(counts: Counts, events: Events, bands: int) -> Floats:
+    assert events.band is not None
+    column, periods = counts.columns_of(events.day), len(counts.dates)
+    known = (column >= 0) & (events.band != NO_BAND)
+    cell = (events.band * periods + column)[known]
+    return occurred(sums(cell, events.amount[known], bands * periods).reshape(bands, periods))
+
+
+def recent_weight(cases: Floats, weights: Floats, periods: int) -> Floats:
+    """The mean weight of the recent cases, or 1 if there are none."""
+    weighted, plain = (trailing_sum(occurred(each), periods) for each in (cases * weights, cases))
+    return np.where(plain > 1e-6, ratio(weighted, plain), 1)

@@ -1,0 +1,1 @@
+"""The rate by group, and whether it has changed. Start with ``table``."""
