@@ -1,65 +1,38 @@
-"""Results as text: CSV and JSON at full precision, and a rate in per cent."""
+"""Results for other programs, at full precision, and a rate in per cent."""
 
-import json
-from collections.abc import Callable, Iterator
+import io
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
-
-_CHUNK_ROWS = 21_000  # at a time, so that a long table's text is never all in memory
-_WHOLE = ("cases", "deaths", "population", "recovered", "unknown", "recent_cases", "recent_deaths")
+from pyarrow.csv import write_csv
 
 
-def csv_text(text: str) -> str:
-    """A CSV cell. An apostrophe keeps a spreadsheet from running a name as a formula."""
-    if text.lstrip()[:1] in ("=", "+", "-", "@") or text[:1] in ("\t", "\r"):
-        text = "'" + text
-    return '"' + text.replace('"', '""') + '"' if set(text) & set(',;"\r\n\t') else text
+def as_arrow(table: pd.DataFrame, text: Callable[[str], str] = str) -> pa.Table:
+    """Counts are integers, dates have no time, and what is undefined or infinite is null."""
+    columns = {}
+    for name, values in table.items():
+        if values.dtype.kind == "f":
+            with np.errstate(invalid="ignore"):  # pandas 2 tries even a huge number as an integer
+                values = values.where(np.isfinite(values)).convert_dtypes()
+        elif values.dtype.kind == "O":
+            values = values.astype("string").map(text, na_action="ignore")
+        column = pa.array(values)
+        columns[text(name)] = column.cast(pa.date32()) if values.dtype.kind == "M" else column
+    return pa.table(columns)
 
 
-def _strings(column: pd.Series, quote: Callable[[str], str], blank: str) -> pa.Array:
-    if column.dtype.kind == "f":
-        numbers = column.to_numpy(float, na_value=np.nan)
-        finite = np.isfinite(numbers)
-        values = pa.array(numbers, mask=~finite)
-        if column.name in _WHOLE and (numbers == numbers.round())[finite].all():
-            values = values.cast(pa.int64(), safe=False)
-        return values.cast(pa.string()).fill_null(blank)
-    if column.dtype.kind in "iub":
-        return pa.array(column).cast(pa.string()).fill_null(blank)
-    index, distinct = pd.factorize(column)
-    texts = distinct.strftime("%Y-%m-%d") if column.dtype.kind == "M" else map(str, distinct)
-    return pa.array([*map(quote, texts), blank], pa.string()).take(index % (len(distinct) + 1))
+def _no_formula(text: str) -> str:
+    """An apostrophe keeps a spreadsheet from running a name as a formula."""
+    is_formula = text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r"))
+    return "'" + text if is_formula else text
 
 
-def _lines(
-    table: pd.DataFrame, labels: list[str], end: str, quote: Callable[[str], str], blank: str
-) -> Iterator[bytes]:
-    """Each row as its cells, with a label before each. Arrow does this far faster than pandas."""
-    for start in range(0, len(table), _CHUNK_ROWS):
-        chunk, parts = table.iloc[start : start + _CHUNK_ROWS], []
-        for label, name in zip(labels, table.columns, strict=True):
-            parts += [label, _strings(chunk[name], quote, blank)]
-        lines = pc.binary_join_element_wise(*parts, end, "")
-        whole = pc.binary_join(pa.ListArray.from_arrays([0, len(lines)], lines), "")
-        yield whole[0].as_buffer().to_pybytes()
-
-
-def as_csv(table: pd.DataFrame) -> Iterator[bytes]:
-    yield (",".join(map(csv_text, table.columns)) + "\n").encode()
-    yield from _lines(table, ["", *[","] * (table.shape[1] - 1)], "\n", csv_text, "")
-
-
-def as_json(table: pd.DataFrame) -> Iterator[bytes]:
-    labels = [
-        ("," if at else ",\n{") + json.dumps(name) + ":" for at, name in enumerate(table.columns)
-    ]
-    yield b"["
-    for at, block in enumerate(_lines(table, labels, "}", json.dumps, "null")):
-        yield block if at else block[1:]
-    yield b"\n]\n"
+def as_csv(table: pd.DataFrame) -> bytes:
+    content = io.BytesIO()
+    write_csv(as_arrow(table, _no_formula), content)
+    return content.getvalue()
 
 
 def percent(rate: float, digits: int = 3) -> str:

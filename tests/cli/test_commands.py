@@ -1,3 +1,4 @@
+import csv
 import html
 import io
 import json
@@ -9,6 +10,7 @@ import pandas as pd
 import pytest
 
 import rates
+from rates.export import as_csv
 from rates_cli import captions, main
 from rates_outbreak import METHODS
 from tests.helpers import FIELD, districts
@@ -42,7 +44,7 @@ def test_undefined_is_empty_or_null_and_a_name_is_no_formula(saved, capsys):
     command = ["estimate", str(saved(TEXT)), "--method", "naive", "--format"]
     main([*command, "csv"])
     out, err = capsys.readouterr()
-    assert "\n'=SUM(A1),2021-01-01,3,1," in out
+    assert '\n"\'=SUM(A1)",2021-01-01,3,1,' in out
     assert '"B, b",2021-01-01,0,0,,,,' in out
     assert "1 of 2 rates undefined" in err
     main([*command, "json"])
@@ -84,12 +86,12 @@ def test_output_never_overwrites_an_input(saved, tmp_path, capsys, through):
 
 
 def test_a_failed_write_leaves_the_old_output(saved, tmp_path, monkeypatch):
-    def failing(table):
-        yield b"half"
+    def failing(path, content):
+        path.write_text("half")
         raise OSError("disk full")
 
     target = saved("old", "out.csv")
-    monkeypatch.setattr("rates.export.as_csv", failing)
+    monkeypatch.setattr("pathlib.Path.write_bytes", failing)
     assert main(["estimate", "example", "--output", str(target)]) == 2
     assert (target.read_text(), list(tmp_path.iterdir())) == ("old", [target])
 
@@ -150,11 +152,13 @@ def test_the_terminal_names_the_method_and_what_the_counts_are(capsys):
 
 
 def test_a_workbook_keeps_names_as_text_and_numbers_as_numbers(saved, tmp_path):
-    path, target = saved(TEXT + "2021-01-01,007,8,2\n2021-01-01,1-4,5,0\n"), tmp_path / "out.xlsx"
+    names = ["1-4", "{=1+1}", "<r>A</r>", "mailto:a"]
+    path = saved(TEXT + "2021-01-01,007,8,2\n" + "".join(f"2021-01-01,{n},5,0\n" for n in names))
+    target = tmp_path / "out.xlsx"
     assert main(["estimate", str(path), "--method", "naive", "--output", str(target)]) == 0
     _, *rows = openpyxl.load_workbook(target).active.iter_rows()
     assert {(row[0].value, row[0].data_type) for row in rows} == {
-        (name, "s") for name in ("=SUM(A1)", "B, b", "007", "1-4")
+        (name, "s") for name in ("=SUM(A1)", "B, b", "007", *names)
     }
     assert [cell.value for cell in rows[0][1:5]] == [pd.Timestamp("2021-01-01"), 8, 2, 0.25]
 
@@ -173,3 +177,18 @@ def test_text_is_never_written_under_a_workbooks_name(tmp_path, monkeypatch, fla
     monkeypatch.chdir(tmp_path)
     assert main(["estimate", "example", *flags.split()]) == 2
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    "flags", ["--output a.svg --plot a.svg", "--plot a.svg --save-reading a.svg", "--plot a.gif"]
+)
+def test_outputs_that_clash_or_cannot_be_drawn_are_refused(tmp_path, monkeypatch, flags):
+    monkeypatch.chdir(tmp_path)
+    assert main(["estimate", str(FIELD / "strata.csv"), "--method=naive", *flags.split()]) == 2
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_heading_is_no_formula_and_infinity_is_undefined():
+    table = pd.DataFrame({"=A1": [" @b", None], "ratio": [float("inf"), 1e300]})
+    found = list(csv.reader(as_csv(table).decode().splitlines()))
+    assert found == [["'=A1", "ratio"], ["' @b", ""], ["", "1e+300"]]

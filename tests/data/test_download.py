@@ -2,14 +2,14 @@ import hashlib
 import json
 import socket
 import threading
-import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, HTTPServer
-from types import SimpleNamespace
 
 import pytest
 
 import rates
+from rates.data.sources import catalogue
 from rates.data.sources.catalogue import SOURCES, File, Source
 from rates.errors import MissingSourceError
 from rates_cli import main
@@ -68,39 +68,44 @@ class Handler(BaseHTTPRequestHandler):
         pass
 
 
+@contextmanager
+def running():
+    with HTTPServer(("127.0.0.1", 0), Handler) as server:
+        server.seen = []
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        yield server
+        server.shutdown()
+
+
 @pytest.fixture
 def waits(monkeypatch):
     """The seconds that a download would have waited, each time."""
     seconds = []
-    clock = SimpleNamespace(sleep=seconds.append, time=time.time)
-    monkeypatch.setattr("urllib3.util.retry.time", clock)
+    monkeypatch.setattr("rates.data.sources.transfer.sleep", seconds.append)
+    monkeypatch.setattr("rates.data.sources.transfer._given_up", {})
     return seconds
 
 
 @pytest.fixture
 def serve(no_data, waits, monkeypatch):
     """Defines the source "trial", with these paths on a loopback server as its addresses."""
-    server = HTTPServer(("127.0.0.1", 0), Handler)
-    server.seen = []
-    threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
     monkeypatch.setenv("RATES_OFFLINE", "0")
     monkeypatch.setenv("no_proxy", "127.0.0.1")
 
-    def define(*paths, sha=SHA, port=server.server_port):
-        urls = tuple(f"http://127.0.0.1:{port}/{path}" for path in paths)
+    def define(*paths, sha=SHA, port=None):
+        urls = tuple(f"http://127.0.0.1:{port or server.server_port}/{path}" for path in paths)
         monkeypatch.setitem(SOURCES, "trial", Source("", "", (File("trial", "a.csv", sha, urls),)))
         return server.seen
 
-    yield define
-    server.shutdown()
-    server.server_close()
+    with running() as server:
+        yield define
 
 
 def state():
     return rates.list_sources().set_index("source").loc["trial"]
 
 
-@pytest.mark.parametrize("bad", ["404", "wrong", "503:soon"])
+@pytest.mark.parametrize("bad", ["404", "wrong", "403"])
 def test_a_bad_address_is_followed_by_the_mirror_and_then_the_cache_serves(serve, bad):
     seen = serve(bad, "good")
     assert [rates.download("trial")[0].read_bytes() for _ in range(2)] == [BODY, BODY]
@@ -115,7 +120,7 @@ def test_a_bad_address_is_followed_by_the_mirror_and_then_the_cache_serves(serve
         ("503", SHA, "503"),
         ("cut", SHA, "IncompleteRead"),
         ("cut", None, "IncompleteRead"),
-        ("page", None, "web page"),
+        ("page", None, "not a table"),
     ],
 )
 def test_a_failed_download_names_the_cause_and_leaves_no_file(serve, tmp_path, path, sha, cause):
@@ -128,17 +133,56 @@ def test_a_failed_download_names_the_cause_and_leaves_no_file(serve, tmp_path, p
 @pytest.mark.parametrize(
     ("answers", "waited"),
     [
-        ("drop,good", []),
-        ("drop,429,503,good", [2, 4]),
-        ("cut,cut,cut,good", []),
-        ("429:7,good", [7]),
-        ("503:86400,good", [30]),
+        ("drop,good", [1]),
+        ("drop,429,503,good", [1, 2, 4]),
+        ("cut,cut,cut,good", [1, 2, 4]),
+        ("429:3,good", [3]),
     ],
 )
-def test_a_passing_failure_is_retried(serve, waits, answers, waited):
+def test_a_passing_failure_is_retried_and_said(serve, waits, capsys, answers, waited):
     serve(answers)
     assert rates.download("trial")[0].read_bytes() == BODY
     assert waits == waited
+    assert capsys.readouterr().err.count("Trying again") == len(waited)
+
+
+@pytest.mark.parametrize(
+    ("answer", "waited"),
+    [("429:60", []), ("503:86400", []), ("503:soon", []), ("429", [1, 2, 4]), ("429:5", [5] * 3)],
+)
+def test_a_busy_host_is_given_up_for_every_file(serve, waits, capsys, answer, waited):
+    seen = serve(answer, "good")
+    for _ in range(3):
+        with pytest.raises(MissingSourceError, match="try again in some minutes"):
+            rates.download("trial")
+    assert (waits, seen) == (waited, [f"/{answer}"] * (len(waited) + 1))
+    (said,) = [line for line in capsys.readouterr().err.splitlines() if "Giving up" in line]
+    assert "127.0.0.1" in said and all(part in said for part in answer.split(":"))
+
+
+def test_a_host_is_asked_again_after_its_rest(serve, monkeypatch):
+    monkeypatch.setattr("rates.data.sources.transfer.REST", 0)
+    serve("429:60,good")
+    with pytest.raises(MissingSourceError, match="Retry-After: 60"):
+        rates.download("trial")
+    assert rates.download("trial")[0].read_bytes() == BODY
+
+
+def test_the_archive_serves_by_checksum_when_the_only_host_is_busy(serve, monkeypatch):
+    serve("429:60")
+    monkeypatch.setitem(BODIES, SHA, BODY)
+    with running() as archive:
+        address = f"http://127.0.0.1:{archive.server_port}/{{}}"
+        monkeypatch.setattr(catalogue, "SOFTWARE_HERITAGE", address)
+        file = catalogue._file("trial", "a.csv", SOURCES["trial"].files[0].urls, SHA)
+        monkeypatch.setitem(SOURCES, "trial", Source("", "", [file]))
+        assert rates.download("trial")[0].read_bytes() == BODY
+
+
+def test_only_a_pinned_file_ends_with_the_archive():
+    for file in (file for source in SOURCES.values() for file in source.files):
+        archived = f"https://archive.softwareheritage.org/api/1/content/sha256:{file.sha256}/raw/"
+        assert (file.urls[-1] == archived) == bool(file.sha256)
 
 
 def test_the_retries_end_and_the_mirror_is_tried(serve):
@@ -159,7 +203,7 @@ def test_without_a_connection_it_fails_at_once(serve, waits):
 @pytest.mark.parametrize(
     ("answer", "cause"),
     [
-        ("page", "web page"),
+        ("page", "not a table"),
         ("message", "not a table of counts"),
         ("mid-row", "cut short"),
         ("half", "10 days, where the last had 20"),
@@ -202,7 +246,7 @@ def test_a_longer_current_file_replaces_the_last(serve):
 
 @pytest.mark.parametrize("fault", [OSError(28, "No space left on device"), KeyboardInterrupt()])
 @pytest.mark.parametrize(
-    "step", ["rates.data.sources.transfer.transfer", "rates.data.download.write_bytes"]
+    "step", ["rates.data.sources.transfer.transfer", "rates.data.download._record"]
 )
 def test_a_full_disk_or_an_interrupt_leaves_the_cache_as_it_was(
     serve, tmp_path, monkeypatch, step, fault
@@ -222,7 +266,7 @@ def test_a_full_disk_or_an_interrupt_leaves_the_cache_as_it_was(
 
 
 def test_several_runs_at_once_leave_one_whole_file_and_every_record(serve, tmp_path):
-    serve("good,longer,good,longer", sha=None)
+    serve("longer", sha=None)
     with ThreadPoolExecutor(4) as pool:
         list(pool.map(lambda _: rates.download("trial", refresh=True), range(4)))
     found = {path.name: content for path, content in contents(tmp_path).items()}
@@ -275,6 +319,15 @@ def test_an_old_current_file_serves_with_a_warning_when_its_server_fails(serve, 
         assert rates.download("trial")[0].read_bytes() == BODY
 
 
+def test_a_log_that_a_full_disk_cut_short_still_takes_records(serve, tmp_path):
+    serve("good,longer", sha=None)
+    rates.download("trial")
+    with (tmp_path / "cache/trial/downloads.jsonl").open("a") as log:
+        log.write('{"downloaded": "20')
+    rates.download("trial", refresh=True)
+    assert state().sha256 == hashlib.sha256(BODIES["longer"]).hexdigest()
+
+
 def test_a_last_copy_that_is_no_table_does_not_hold_back_a_good_one(tmp_path):
     (new := tmp_path / "new.csv").write_bytes(BODY)
     (last := tmp_path / "last.csv").write_bytes(b"Too many requests\n" * 99)
@@ -282,7 +335,7 @@ def test_a_last_copy_that_is_no_table_does_not_hold_back_a_good_one(tmp_path):
 
 
 def test_a_download_that_stalls_midway_is_retried(serve, monkeypatch):
-    monkeypatch.setattr("rates.data.sources.transfer.READ_SECONDS", 0.5)
+    monkeypatch.setattr("rates.data.sources.transfer.TIMEOUTS", 0.5)
     seen = serve("stall,good")
     assert (rates.download("trial")[0].read_bytes(), len(seen)) == (BODY, 2)
 

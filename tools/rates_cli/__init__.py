@@ -11,72 +11,63 @@ from functools import partial
 from typing import Any
 
 import rates
+from rates.data.sources.catalogue import SOURCES
 from rates.errors import RatesError, RatesWarning, RenderError, naming_flags, some
 from rates_cli import captions
 from rates_cli.arguments import build_parser
-from rates_cli.destinations import PlotOutput, TableOutput
+from rates_cli.destinations import Output
 
 _OBJECTS_BETWEEN_COLLECTIONS = 500_000
 
 
-def _rates(function: str, caption: Callable[[Any], str], arguments: dict[str, Any]) -> int:
-    output = TableOutput(arguments)
-    picture = PlotOutput(arguments, beside=output)
+def _rates(function: str, caption: Callable[[Any], str], arguments: dict[str, Any]) -> None:
+    output, panels = Output(arguments), arguments.pop("panels", None)
+    if panels and not output.plot:
+        raise RatesError("--panels says what --plot draws, so it needs --plot FILE.")
     table = getattr(rates, function)(**arguments)
     try:
         output.write(table, caption(table))
     finally:  # the plot is wanted even if the table goes to a pipe that closes early
-        picture.write(table)
-    return 0
+        output.draw(table, panels)
 
 
-def _summary(arguments: dict[str, Any]) -> int:
-    output = TableOutput(arguments)
+def _summary(arguments: dict[str, Any]) -> None:
+    output = Output(arguments)
     with warnings.catch_warnings(action="ignore", category=RatesWarning):
         summary = rates.read(**arguments).summary()
     if output.format == "table":
-        output.write_blocks([f"{summary!r}\n".encode()])
+        output.write_bytes(f"{summary!r}\n".encode())
     else:
         output.write(summary)
-    return 0
 
 
 def _verify(arguments: dict[str, Any]) -> int:
     from rates_report.check.verdicts import totals_sentence
 
-    output, table = TableOutput(arguments), rates.verify()
-    output.write(table.drop(columns=["id", "tolerance"]) if output.format == "table" else table)
+    output, table = Output(arguments), rates.verify()
+    output.write(table, not_for_reading=["id", "tolerance"])
     print(totals_sentence(table), file=sys.stderr)
-    if table.failed.any():
-        print(
-            f"Expected to reproduce, and did not: {some(table.id[table.failed])}.", file=sys.stderr
-        )
-    return int(table.failed.any())
+    if failed := some(table.id[table.failed]):
+        print(f"Expected to reproduce, and did not: {failed}.", file=sys.stderr)
+    return 1 if failed else 0
 
 
-def _data(arguments: dict[str, Any]) -> int:
-    from rates.data.sources.catalogue import SOURCES
-
-    output, names = TableOutput(arguments), arguments["names"]
-    if names[:1] == ["download"]:
-        names, arguments["download"] = names[1:], True
+def _data(arguments: dict[str, Any]) -> None:
+    output, names = Output(arguments), arguments["names"]
     if arguments["download"] and not names:
         names = [name for name, source in SOURCES.items() if source.pinned]
     for name in names:
         rates.download(name, refresh=True)
-    table = rates.list_sources()
-    output.write(table.drop(columns="sha256") if output.format == "table" else table)
-    return 0
+    output.write(rates.list_sources(), not_for_reading=["sha256"])
 
 
-def _report(arguments: dict[str, Any]) -> int:
+def _report(arguments: dict[str, Any]) -> None:
     given = {keyword: value for keyword, value in arguments.items() if value is not None}
     for path in rates.render_report(**given):
         print(path)
-    return 0
 
 
-_COMMANDS: dict[str, Callable[[dict[str, Any]], int]] = {
+_COMMANDS: dict[str, Callable[[dict[str, Any]], int | None]] = {
     "estimate": partial(_rates, "estimate", captions.of_estimates),
     "table": partial(_rates, "tabulate", captions.of_groups),
     "summary": _summary,
@@ -115,7 +106,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             status = _COMMANDS[command](arguments)
         for text in dict.fromkeys(str(each.message) for each in caught):
             print(f"Warning: {text}", file=sys.stderr)
-        return status
+        return status or 0
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0

@@ -46,15 +46,6 @@ class _Parser(argparse.ArgumentParser):
                     }
                 add(flag(keyword), dest=keyword, help=option.help, **how)
 
-    def add_output(self) -> None:
-        add = self.add_argument_group("Output").add_argument
-        add(
-            "--format",
-            choices=FORMATS,
-            help="default: table, or by the ending of --output",
-        )
-        add("--output", metavar="FILE", help="default: standard output")
-
 
 def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(
@@ -70,13 +61,22 @@ def build_parser() -> argparse.ArgumentParser:
     )
 
     def command(name: str, text: str, operands: str = "") -> _Parser:
-        return commands.add_parser(
+        added = commands.add_parser(
             name,
             help=text,
             description=f"{text[0].upper()}{text[1:]}.",
             prog=f"rates {name}",
             usage=f"%(prog)s [OPTIONS] {operands}",
         )
+        if operands == "SOURCE":
+            added.add_argument("source", metavar="SOURCE", help=_SOURCE)
+        if name != "report":
+            add = added.add_argument_group("Output").add_argument
+            add("--format", choices=FORMATS, help="default: table, or by the ending of --output")
+            add("--output", metavar="FILE", help="default: standard output")
+        if name in ("estimate", "table"):
+            add("--plot", metavar="FILE", help="also draw the result, as PNG, SVG or PDF")
+        return added
 
     report = command("report", "render the book on the five papers, or a report on your own data")
     add = report.add_argument
@@ -96,7 +96,6 @@ def build_parser() -> argparse.ArgumentParser:
 
     estimate = command("estimate", "estimate case fatality rates, with intervals", "SOURCE")
     add = estimate.add_argument
-    add("source", metavar="SOURCE", help=_SOURCE)
     add(
         "--method",
         choices=METHODS,
@@ -109,30 +108,20 @@ def build_parser() -> argparse.ArgumentParser:
         metavar="RATE",
         help="the rate if all cases were found, such as 0.014; adds the share ascertained",
     )
-    add("--plot", metavar="FILE", help="also draw them, as PNG, SVG or PDF")
     add("--panels", type=int, choices=(6, 4), help="draw one place as the two-stage papers do")
-    estimate.add_output()
     estimate.add_groups(
         *shared, options.ExtensionOptions, options.DistributedLagOptions, *options.READ_GROUPS
     )
 
     table = command("table", "give the cases, deaths and rate by group, with a total", "SOURCE")
-    add = table.add_argument
-    add("source", metavar="SOURCE", help=_SOURCE)
-    add("--plot", metavar="FILE", help="also draw it, as PNG, SVG or PDF")
-    table.add_groups(options.TableOptions, options.UnknownOptions)
-    table.add_output()
-    table.add_groups(*options.READ_GROUPS)
+    table.add_groups(options.TableOptions, options.UnknownOptions, *options.READ_GROUPS)
 
     summary = command("summary", "show what was read from a source, and what is odd", "SOURCE")
-    summary.add_argument("source", metavar="SOURCE", help=_SOURCE)
-    summary.add_output()
     summary.add_groups(*options.READ_GROUPS)
 
-    command("verify", "recompute every number that the five papers print").add_output()
+    command("verify", "recompute every number that the five papers print")
 
     data = command("data", "list the named sources and their state, or download them", "[NAME ...]")
     data.add_argument("names", nargs="*", metavar="NAME", help="sources to download")
     data.add_argument("--download", nargs=0, const=True, help="download every pinned source")
-    data.add_output()
     return parser

@@ -76,5 +76,5 @@ def write_generated(name: str, content: bytes) -> None:
 
 def download(rows: pd.DataFrame, name: str, what: str) -> Markdown:
     """Save a table as generated/NAME.csv, and give a link to it. The PDF leaves the link out."""
-    write_generated(f"{name}.csv", b"".join(as_csv(rows)))
+    write_generated(f"{name}.csv", as_csv(rows))
     return Markdown(f"[Download {escape(what)} as CSV]({GENERATED}/{name}.csv)")

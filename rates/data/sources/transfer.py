@@ -1,89 +1,65 @@
-"""One file from one address, with patience for a busy server and none for an absent network."""
+"""One file from one address, with a little patience for a busy server and none for no network."""
 
-import re
 import sys
-from contextlib import suppress
+from collections.abc import Sequence
 from http import HTTPStatus
 from pathlib import Path
-from time import monotonic
+from time import monotonic, sleep
 from urllib.parse import urlsplit
 
+import pooch
 import requests
-from requests.adapters import HTTPAdapter
-from tqdm import tqdm
-from urllib3 import Retry
-from urllib3.exceptions import ConnectTimeoutError, ProxyError
 
-CONNECT_SECONDS, READ_SECONDS = 10, 30
-REMEMBER_SECONDS = 60  # a host that let a connection time out is not tried again for this long
-RETRIES = 3
-_POLICY = Retry(
-    total=RETRIES,
-    connect=0,  # there is no network
-    other=0,  # such as a bad certificate
-    status_forcelist=(429, 500, 502, 503, 504),
-    backoff_factor=1,
-    retry_after_max=30,
-    raise_on_status=False,
-)
-_BLOCK_BYTES = 2**16
-_timed_out: dict[str, float] = {}
+TIMEOUTS = (10, 30)  # seconds: to connect, and between two parts of the answer
+PAUSES = (1, 2, 4)  # seconds before each new try
+LONGEST_PAUSE = 5  # a host that asks for more is given up at once
+REST = 60  # seconds for which a host that was given up is not asked for any file
+_PASSING_STATUSES = (None, 429, 500, 502, 503, 504)  # None: the connection dropped or stalled
+# What no new try mends, by the words of requests' message, and what to tell the user.
+_LASTING_FAILURES = {
+    "Proxy Authentication": (
+        "407: the proxy wants a login; set HTTPS_PROXY to http://USER:PASSWORD@HOST:PORT"
+    ),
+    "ProxyError": "no connection through the proxy that HTTPS_PROXY names",
+    "SSLCertVerificationError": "an untrusted certificate; to trust it, set REQUESTS_CA_BUNDLE",
+    "Max retries exceeded": "no connection",
+}
+_given_up: dict[str, float] = {}  # until when, for each host
 
 
-def transfer(url: str, target: Path) -> bool:
+def transfer(url: str, target: Path, pauses: Sequence[int] = PAUSES) -> bool:
     """Gives whether the server marked the file's end. A failure is an OSError with its cause."""
     host = urlsplit(url).netloc
-    if monotonic() < _timed_out.get(host, 0):
-        raise OSError("no connection")
+    if monotonic() < _given_up.get(host, 0):
+        raise OSError("this host is busy or silent, so try again in some minutes")
     try:
-        for _ in range(RETRIES):  # urllib3 repeats a request only until its body begins
-            with suppress(_BrokenOffError):
-                return _save(url, target)
         return _save(url, target)
     except requests.RequestException as error:
-        if isinstance(error, requests.ConnectTimeout):
-            _timed_out[host] = monotonic() + REMEMBER_SECONDS
-        raise OSError(_cause(error)) from None
-
-
-class _BrokenOffError(OSError):
-    """The body began to come, and then the connection dropped or stalled."""
-
-
-def _cause(error: requests.RequestException) -> str:
-    reason = getattr(error.args[0], "reason", None)
-    status = None if error.response is None else error.response.status_code
-    if isinstance(reason, ProxyError):
-        tunnel = re.search(r"Tunnel connection failed: (\d+)", str(reason))
-        if not tunnel:
-            return "no connection to the proxy that HTTPS_PROXY names"
-        if (status := int(tunnel[1])) != HTTPStatus.PROXY_AUTHENTICATION_REQUIRED:
-            return f"the proxy refused, with status {status}"
-    if status == HTTPStatus.PROXY_AUTHENTICATION_REQUIRED:
-        return "407: the proxy wants a login; set HTTPS_PROXY to http://USER:PASSWORD@HOST:PORT"
-    if isinstance(error, requests.exceptions.SSLError):
-        return f"{reason}; to trust your network's own certificate, set REQUESTS_CA_BUNDLE"
-    return "no connection" if isinstance(reason, ConnectTimeoutError) else str(error)
+        answer = requests.Response() if error.response is None else error.response
+        lasting = [text for sign, text in _LASTING_FAILURES.items() if sign in str(error)]
+        cause = lasting[0] if lasting else str(error).partition(" for url")[0]
+        if asked := answer.headers.get("Retry-After", ""):
+            cause += f", with Retry-After: {asked}"
+        wait = int(asked) if asked.isdecimal() else REST if asked else 0  # it may be a date
+        stays_busy = answer.status_code == HTTPStatus.TOO_MANY_REQUESTS and not pauses
+        if wait > LONGEST_PAUSE or stays_busy or isinstance(error, requests.ConnectTimeout):
+            _given_up[host] = monotonic() + REST
+            print(f"Giving up on {host} for now: {cause}", file=sys.stderr)
+        elif pauses and not lasting and answer.status_code in _PASSING_STATUSES:
+            wait = max(wait, pauses[0])
+            print(f"Trying again in {wait} s: {cause}", file=sys.stderr)
+            sleep(wait)
+            return transfer(url, target, pauses[1:])
+        raise OSError(cause) from None
 
 
 def _save(url: str, target: Path) -> bool:
-    with requests.Session() as session:
-        for scheme in ("http://", "https://"):
-            session.mount(scheme, HTTPAdapter(max_retries=_POLICY))
-        response = session.get(url, stream=True, timeout=(CONNECT_SECONDS, READ_SECONDS))
-        has_length = response.raw.length_remaining is not None or response.raw.chunked
-        bar = tqdm(
-            total=response.raw.length_remaining,
-            unit="B",
-            unit_scale=True,
-            disable=not sys.stderr.isatty(),
-        )
-        with response, bar, target.open("wb") as file:
-            response.raise_for_status()
-            try:
-                for block in response.iter_content(_BLOCK_BYTES):
-                    file.write(block)
-                    bar.update(response.raw.tell() - bar.n)
-            except (requests.ConnectionError, requests.exceptions.ChunkedEncodingError) as error:
-                raise _BrokenOffError(f"the download broke off: {error}") from None
-    return has_length
+    answers: list[requests.Response] = []
+    download = pooch.HTTPDownloader(
+        progressbar=sys.stderr.isatty(),
+        chunk_size=2**16,
+        timeout=TIMEOUTS,
+        hooks={"response": lambda answer, **_: answers.append(answer)},
+    )
+    download(url, target, None)
+    return "Content-Length" in answers[-1].headers or answers[-1].raw.chunked
