@@ -1,4 +1,4 @@
-"""The errors and warnings that users see, and the checks of arguments that raise them."""
+"""The errors and warnings that users see, and how they spell an option."""
 
 import inspect
 import shlex
@@ -6,7 +6,6 @@ import warnings
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from numbers import Integral
 
 PACKAGES = ("rates", "rates_outbreak", "rates_reader", "rates_report", "rates_cli")
 
@@ -56,16 +55,6 @@ def one_of(name: str, value: object, allowed: Collection[object]) -> None:
     if not isinstance(value, str | None) or value not in allowed:
         choices = ", ".join(str(choice) for choice in allowed if choice is not None)
         raise RatesError(f"{name} is {value!r}; it must be one of: {choices}.")
-
-
-def whole_number(name: str, value: object, least: int, most: int) -> int:
-    if (
-        isinstance(value, bool)
-        or not isinstance(value, Integral)
-        or not least <= int(value) <= most
-    ):
-        raise RatesError(f"{name} is {value!r}; it must be a whole number from {least} to {most}.")
-    return int(value)
 
 
 def some(items: Iterable[object], most: int = 5) -> str:

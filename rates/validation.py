@@ -8,8 +8,9 @@ from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from rates.errors import RatesError, option, whole_number
+from rates.errors import RatesError, option, some
 
 
 def refusal(keyword: str, value: object, wanted: str) -> RatesError:
@@ -30,19 +31,40 @@ def switch(keyword: str, value: object) -> bool:
     return bool(value)
 
 
-def whole(keyword: str, value: object, least: int, most: int) -> int:
-    return whole_number(option(keyword), value, least, most)
+def whole(keyword: str, value: Any, least: int, most: int) -> int:
+    if isinstance(value, bool) or not (isinstance(value, Integral) and least <= int(value) <= most):
+        raise refusal(keyword, value, f"a whole number from {least} to {most}")
+    return int(value)
 
 
-def positive(keyword: str, value: object, most: float = np.inf) -> float:
-    is_number = isinstance(value, Real) and not isinstance(value, bool)
-    number = float(value) if is_number else np.nan  # type: ignore[arg-type]
-    if not (np.isfinite(number) and 0 < number <= most):
-        limit = f" and at most {most:g}" if np.isfinite(most) else ""
-        raise refusal(keyword, value, f"a number above 0{limit}")
-    return number
+def positive(keyword: str, value: Any, most: float = 1e30, hint: str = "") -> float:
+    if isinstance(value, bool) or not (isinstance(value, Real) and 0 < float(value) <= most):
+        raise refusal(keyword, value, f"a number above 0 and at most {most:g}{hint}")
+    return float(value)
 
 
 def several(given: Any) -> list[Any]:
     """The values of an option that takes one or many."""
     return list(given) if np.iterable(given) and not isinstance(given, str) else [given]
+
+
+def require_columns(keyword: str, table: pd.DataFrame, *needed: str) -> None:
+    if not isinstance(table, pd.DataFrame):
+        raise refusal(keyword, table, "a DataFrame")
+    if lacking := [name for name in needed if name not in table]:
+        raise RatesError(f"{option(keyword)} lacks {some(lacking)}. It needs {some(needed, 9)}.")
+    if len(twice := table.columns[table.columns.duplicated()]):
+        raise RatesError(f"{option(keyword)} has two columns named {twice[0]!r}. Keep one.")
+
+
+def checked_table(table: pd.DataFrame, *needed: str) -> pd.DataFrame:
+    """A caller's table of estimates, with the ``needed`` columns, and numbers and dates as such."""
+    require_columns("table", table, *needed)
+    table = table.reset_index(drop=True)
+    for name in (name for name in needed if name != "location"):
+        convert, kind = (pd.to_datetime, "dates") if name == "date" else (pd.to_numeric, "numbers")
+        try:
+            table[name] = convert(table[name])
+        except (TypeError, ValueError):
+            raise RatesError(f"The column {name} of `table` must hold {kind}.") from None
+    return table

@@ -14,7 +14,7 @@ from tests.helpers import ROOT
 PROGRAM = """
 import sys
 
-sys.modules.update(dict.fromkeys(["rates_reader", "rates_report", "rates_cli"]))  # none imports
+sys.modules.update(dict.fromkeys(["rates_outbreak", "rates_reader", "rates_report", "rates_cli"]))
 import rates
 
 daily = rates.estimate("jhu-2022", "two-stage", date="2022-06-21", locations="Australia")
@@ -24,7 +24,7 @@ sars = rates.read("sars-hong-kong").between(end="2003-07-04")
 missouri = rates.estimate("nyt-2021", "slope", date="2021-06-02", locations="Missouri")
 hubei = rates.read("china-2020").select("Hubei").between(end="2020-03-01")
 own = rates.Counts.from_frame(hubei.to_frame())
-rates.plot(rates.estimate(own))
+rates.estimate(own, "resolved")
 print(
     daily.fitted_cases[0],
     weekly.rate.max(),

@@ -5,6 +5,7 @@ import sys
 from dataclasses import fields
 
 import rates
+from rates.estimation import KEYWORDS
 from rates_outbreak import METHODS
 from rates_outbreak.estimation import method_options
 from rates_reader.options import READ_OPTIONS, EstimateKeywords, ReportKeywords
@@ -33,12 +34,16 @@ def test_mypy_finds_wrong_names_and_options_and_knows_every_right_name(tmp_path)
 
 
 def test_every_public_name_is_loaded_on_first_use():
-    assert set(rates.__all__) == set(rates._HOMES)
     assert [getattr(rates, name).__name__ for name in rates.__all__] == rates.__all__
 
 
 def test_the_declared_keywords_are_the_real_options():
     of_methods = {name for method in METHODS for name in method_options(method)}
-    assert set(EstimateKeywords.__annotations__) == of_methods | {"unknown"} | set(READ_OPTIONS)
+    assert set(EstimateKeywords.__annotations__) == {
+        *of_methods,
+        *KEYWORDS,
+        "unknown",
+        *READ_OPTIONS,
+    }
     settings = {each.name for each in fields(Settings)} - {"data", "reading"}
     assert set(ReportKeywords.__annotations__) == settings | {"title", "author"} | set(READ_OPTIONS)

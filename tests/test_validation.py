@@ -10,6 +10,7 @@ from scipy import stats
 
 import rates
 from rates_cli import main
+from rates_outbreak.estimation import method_options
 from rates_report import load_settings
 from tests.helpers import districts
 
@@ -38,7 +39,7 @@ CALLS = {
     partial(rates.estimate, ONE, "delay-adjusted"): "delay",
     partial(rates.estimate, ONE, "distributed-lag"): "max_lag outlier covariates",
     partial(rates.estimate, MANY, "two-stage"): "lag solver K L",
-    partial(rates.fit_distributed_lag, ONE): " ".join(rates.fit_distributed_lag.__kwdefaults__),
+    partial(rates.fit_distributed_lag, ONE): " ".join(method_options("distributed-lag")),
     partial(rates.fit_mixture, counts=[1, 5], exposure=[9, 9]): "counts exposure k spread solver",
     partial(rates.fit_two_stage, MANY): "date lag solver K L",
     partial(rates.forecast_deaths, ONE): "periods",

@@ -1,39 +1,23 @@
 """The one shape of counts: a grid of locations by dates."""
 
-import datetime as dt
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from rates.arrays import NO_DAY, Bools, Floats, Ints, sums
+from rates.arrays import Bools, Floats, Ints
+from rates.data.dates import MONTH, UNDATED, WEEK, YEAR, DateLike, as_date, day_number
+from rates.data.frames import fields_of
 from rates.data.places import find_place
+from rates.data.stops import Stop
 from rates.data.summary import Summary
 from rates.errors import NotEstimableError, RatesError, option, plural
 from rates.validation import refusal, several
-from rates_outbreak.events import Events, positions
-from rates_outbreak.patients.follow_up import FollowUp
-from rates_outbreak.patients.outcome import Outcome
-from rates_outbreak.stops import Stop
 
-if TYPE_CHECKING:
-    from rates_outbreak.tabulation.columns import Columns
-
-DateLike = str | dt.date
-WEEK, MONTH, YEAR = 7, 30, 365  # values of ``step``; the last two stand for the calendar's
-UNDATED = 36_500  # the step of a table without dates, whose one period is all of time
-MAX_CELLS = 20_000_000  # locations times dates
-MAX_YEARS = 150  # the longest weekly series that agencies publish begin in the 1880s
 ONE_PLACE, NO_PLACE = "All", "(no location)"
-_UNITS = {
-    1: ("day", "daily"),
-    WEEK: ("week", "weekly"),
-    MONTH: ("month", "monthly"),
-    YEAR: ("year", "annual"),
-    UNDATED: ("period", "undated"),
-}
+_UNITS = {1: "day", WEEK: "week", MONTH: "month", YEAR: "year", UNDATED: "period"}
 
 
 class Note(NamedTuple):
@@ -48,7 +32,7 @@ class Note(NamedTuple):
 class Counts:
     """New cases and deaths, one row a location and one column a period.
 
-    `read` makes them from any source, and `from_frame` from a table with named columns.
+    `rates.read` makes them from any source, and `from_frame` from a table with named columns.
 
     Attributes
     ----------
@@ -62,24 +46,12 @@ class Counts:
         Each location's ISO or FIPS code, where known.
     step : int
         The length of a period in days: 1 or 7, or 30 for months and 365 for years.
-    deaths_by_case : bool
-        Whether each death has the date of its case, so that no delay lies between them.
-    undated : dict of ndarray
-        Each location's cases, deaths and recoveries that have no date, and so are not in the grid.
     blanks_may_be_zeros : bool
         Whether the publisher is known to leave zeros blank, as WHO does.
-    why_no_recoveries : str
-        The reason, if the file has recoveries and they were left out.
-    patients : FollowUp or None
-        From a line list, each patient's dates and outcome.
-    origin : Columns or None
-        The way back to the file's other columns, for `tabulate`. A part of a table has none.
-    events : dict of Events
-        The ages and the dates of report of the cases and deaths, where the file has them.
-    is_listed : bool
-        Whether the cases were listed one by one, so that no count is a running total.
     stops : tuple of Stop
         The places and strata whose deaths or cases turn blank while the other series goes on.
+    undated : dict of ndarray
+        Each location's cases, deaths and recoveries that have no date, and so are not in the grid.
 
     Examples
     --------
@@ -100,22 +72,25 @@ class Counts:
     step: int = 1
     name: str = "the data"
     notes: tuple[Note, ...] = ()
-    deaths_by_case: bool = False
-    undated: Mapping[str, Floats] = field(default_factory=dict)
     blanks_may_be_zeros: bool = False
-    why_no_recoveries: str = ""
-    patients: FollowUp | None = None
-    origin: "Columns | None" = None
-    events: Mapping[str, Events] = field(default_factory=dict)
-    is_listed: bool = False
+    needs_diagnosis: bool = False  # whether ``notes`` and ``stops`` are yet to be worked out
     stops: tuple[Stop, ...] = ()
+
+    # Only a user's file has these. The last three are objects of `rates_outbreak`.
+    undated: Mapping[str, Floats] = field(default_factory=dict)
+    deaths_by_case: bool = False  # each death has the date of its case, so there is no delay
+    is_listed: bool = False  # the cases were listed one by one, so no count is a running total
+    why_no_recoveries: str = ""  # if the file has recoveries, and they were left out
+    patients: Any = None  # a FollowUp: each patient's dates and outcome
+    events: Mapping[str, Any] = field(default_factory=dict)  # Events: ages and dates of report
+    origin: Any = None  # Columns: the way back to the file's other columns
 
     def __repr__(self) -> str:
         return f"<Counts of {self.name}: {self.extent}>"
 
     @property
     def unit(self) -> str:
-        return _UNITS[self.step][0]
+        return _UNITS[self.step]
 
     @property
     def extent(self) -> str:
@@ -146,22 +121,12 @@ class Counts:
 
     def stops_by_row(self) -> dict[int, list[Stop]]:
         """Places that were summed into one keep their stops."""
-        rows, found = (
-            {name: row for row, name in enumerate(self.locations)},
-            dict[int, list[Stop]](),
-        )
+        rows = {name: row for row, name in enumerate(self.locations)}
+        found: dict[int, list[Stop]] = {}
         for stop in self.stops:
             if (row := 0 if self.locations == (ONE_PLACE,) else rows.get(stop.place)) is not None:
                 found.setdefault(row, []).append(stop)
         return found
-
-    def with_undated(self) -> "Counts":
-        """With the undated counts in the last period, so that they are in the final totals."""
-        series = {role: self.series[role].copy() for role in self.undated}
-        for role, values in series.items():
-            more = self.undated[role]
-            values[:, -1] = np.where(more, np.nan_to_num(values[:, -1]) + more, values[:, -1])
-        return self.changed(undated={}, **series)
 
     @property
     def series(self) -> dict[str, Floats]:
@@ -180,17 +145,20 @@ class Counts:
         return list(dict.fromkeys(find_place(name, self.locations, self.codes) for name in wanted))
 
     def take(self, rows: Sequence[int]) -> "Counts":
-        index, position = list(rows), positions(list(rows), len(self.locations))
-        return self.changed(
+        index = list(rows)
+        return self.moved(pd.Index(index).get_indexer(range(len(self.locations)))).changed(
             locations=tuple(self.locations[row] for row in index),
             codes=tuple(self.codes[row] for row in index) if self.codes else (),
             population=None if self.population is None else self.population[index],
             undated={role: values[index] for role, values in self.undated.items()},
-            patients=self.patients and self.patients.moved(position),
-            events={role: each.moved(position) for role, each in self.events.items()},
             origin=self.patients and self.origin,
             **{role: values[index] for role, values in self.series.items()},
         )
+
+    def moved(self, position: Ints) -> "Counts":
+        """With each place's patients and events at a new position, or left out if that is -1."""
+        events = {role: each.moved(position) for role, each in self.events.items()}
+        return self.changed(patients=self.patients and self.patients.moved(position), events=events)
 
     def select(self, names: str | Sequence[str]) -> "Counts":
         """Only these places."""
@@ -225,44 +193,21 @@ class Counts:
         length = (self.dates[-1] + self._period - self.dates[-1]).days
         return self.first_day(-1) + length - 1
 
-    def columns_of(self, days: Ints) -> Ints:
-        """The period of each day, or -1 if it has none."""
-        if self.step == UNDATED:
-            return np.zeros(len(days), np.int64)
-        starts = self.dates.to_numpy("datetime64[D]").astype(np.int64)
-        columns = np.searchsorted(starts - starts[0] + self.first_day(0), days, side="right") - 1
-        return np.where(days <= self.last_day(-1), columns, -1)
-
-    def by_case(self, who: Bools) -> Floats:
-        """So many of the ``patients`` in each place and period, by the dates of their cases."""
-        assert self.patients is not None
-        chosen = self.patients.keep(who)
-        return self.gridded(chosen.place, chosen.day, chosen.weight)
-
-    def gridded(self, place: Ints, day: Ints, amount: Floats) -> Floats:
-        """The sum of these amounts in each place and period."""
-        column = self.columns_of(day)
-        cell = (place * len(self.dates) + column)[column >= 0]
-        return sums(cell, amount[column >= 0], self.cases.size).reshape(self.cases.shape)
-
     @property
     def deaths_at_case(self) -> Floats | None:
-        """Those of the deaths that took the date of their case, if some did and others did not."""
-        if self.patients is None or self.deaths_by_case:
-            return None
-        who = (self.patients.outcome == Outcome.DIED) & np.isnan(self.patients.delay)
-        return self.by_case(who) if (who & (self.patients.day != NO_DAY)).any() else None
+        """Those of a list's deaths that have no date but their case's, if others have their own."""
+        return self.patients and self.patients.deaths_at_case(self)
 
     @property
     def _period(self) -> pd.DateOffset:
         months = {MONTH: 1, YEAR: 12}.get(self.step)
         return pd.DateOffset(months=months) if months else pd.DateOffset(days=self.step)
 
-    def column(self, date: DateLike | None = None) -> int:
+    def column(self, date: DateLike | None = None, keyword: str = "date") -> int:
         """The column of the period that holds a date, and by default the last."""
         if date is None or (self.step == UNDATED and date is pd.NaT):
             return len(self.dates) - 1
-        day = as_date(date)
+        day = as_date(date, keyword)
         if self.step == UNDATED:
             raise RatesError(f"There are no dates in {self.name}, so {day.date()} is not in it.")
         if not self.dates[0] <= day < self.dates[-1] + self._period:
@@ -273,18 +218,17 @@ class Counts:
         return int(self.dates.searchsorted(day, side="right")) - 1
 
     def span(self, start: DateLike | None, end: DateLike | None) -> Ints:
-        if start is not None and end is not None and as_date(start) > as_date(end):
-            raise RatesError(
-                f"The start, {as_date(start):%Y-%m-%d}, is after the end, {as_date(end):%Y-%m-%d}. "
-                "Swap them."
-            )
-        return np.arange(0 if start is None else self.column(start), self.column(end) + 1)
+        first, last = 0 if start is None else self.column(start, "start"), self.column(end, "end")
+        if first > last:
+            raise RatesError(f"The start, {start!s:.10}, is after the end, {end!s:.10}. Swap them.")
+        return np.arange(first, last + 1)
 
     def require_days_or_weeks(self, purpose: str) -> None:
         if self.step > WEEK:
+            spacing = {MONTH: "monthly", YEAR: "annual", UNDATED: "undated"}[self.step]
             raise NotEstimableError(
                 f"{purpose} needs daily or weekly counts, and those of {self.name} are "
-                f"{_UNITS[self.step][1]}. The methods naive and crude work at any spacing."
+                f"{spacing}. The methods naive and crude work at any spacing."
             )
 
     def require_even(self, purpose: str) -> None:
@@ -295,20 +239,20 @@ class Counts:
                 f"Leave out {option('split_years')}."
             )
 
-    def periods(self, days: int, what: str = "lag") -> int:
+    def periods(self, days: int) -> int:
         """A number of days as a number of columns."""
         if days:
-            self.require_even(f"A {what}")
+            self.require_even("A lag")
         if days % self.step:
             raise RatesError(
-                f"A {what} of {plural(days, 'day')} does not fit weekly data, whose totals cannot "
+                f"A lag of {plural(days, 'day')} does not fit weekly data, whose totals cannot "
                 "be split into days. Use a multiple of 7."
             )
         return days // self.step
 
     @staticmethod
     def from_frame(table: pd.DataFrame, period: str | None = None) -> "Counts":
-        """The inverse of `to_frame`. Unlike `read`, it guesses nothing.
+        """The inverse of `to_frame`. It guesses nothing, and `rates.read` adds what is odd.
 
         Parameters
         ----------
@@ -327,10 +271,7 @@ class Counts:
         >>> Counts.from_frame(table)
         <Counts of the data: 1 location, 2 days from 2021-03-01 to 2021-03-02>
         """
-        from rates.data.frames import from_frame  # both modules need this class
-        from rates.data.oddities import with_oddities, with_stops
-
-        return with_oddities(with_stops(from_frame(table, period)))
+        return Counts(**fields_of(table, period), needs_diagnosis=True)
 
     def to_frame(self) -> pd.DataFrame:
         """One row a location and date. It has the grid alone, and so no `undated` counts."""
@@ -352,26 +293,3 @@ class Counts:
         ]
         ordered = sorted([*lines, *self.notes], key=lambda note: not note.odd)
         return Summary(ordered, columns=Note._fields)
-
-
-def as_date(value: DateLike) -> pd.Timestamp:
-    """A date argument. Text must be ISO, so that day and month are never guessed."""
-    try:
-        day = value if isinstance(value, dt.date) else dt.date.fromisoformat(str(value)[:10])
-        if isinstance(value, str):
-            dt.datetime.fromisoformat(value)
-        return pd.Timestamp(day.year, day.month, day.day)
-    except (ValueError, TypeError):
-        raise RatesError(f"{value!r} is not a date. Write it as YYYY-MM-DD.") from None
-
-
-def checked_date(keyword: str, value: Any) -> pd.Timestamp:
-    try:
-        return as_date(value)
-    except RatesError:
-        raise refusal(keyword, value, "a date, written as YYYY-MM-DD") from None
-
-
-def day_number(date: DateLike) -> int:
-    """The days since the start of 1970."""
-    return as_date(date).toordinal() - dt.date(1970, 1, 1).toordinal()

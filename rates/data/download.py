@@ -99,7 +99,7 @@ def _fetch(file: File, previous: Path | None) -> Path:
             with replacing(target) as scratch:
                 has_length = transfer(url, scratch)
                 if not file.sha256:
-                    from rates.data import reader
+                    from rates_reader import downloaded as reader
 
                     reader.check_current(scratch, previous, has_length)
                     # First the record, so that either copy is known if the run is cut off here.

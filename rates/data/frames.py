@@ -1,109 +1,68 @@
-"""A table with named columns to counts. Nothing is guessed."""
+"""A table with named columns to the fields of `Counts`. Nothing is guessed."""
 
-import datetime as dt
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from rates.arrays import Floats, Ints
 from rates.data import ROLES
-from rates.data.counts import MAX_CELLS, MAX_YEARS, MONTH, UNDATED, WEEK, YEAR, Counts, as_date
-from rates.errors import RatesError, some
-from rates.validation import choice, refusal
+from rates.data.dates import MAX_CELLS, MAX_YEARS, MONTH, UNDATED, WEEK, YEAR
+from rates.errors import RatesError
+from rates.validation import choice, require_columns
 
-NEEDED = ("location", "date", "cases", "deaths")
 # Each period's length as a step of `Counts`, and as a frequency of pandas.
 PERIODS = {"year": (YEAR, "YS"), "month": (MONTH, "MS"), "week": (WEEK, "7D"), "day": (1, "D")}
 LEAST_CUT_WEEKS = 3  # fewer could be days
 
 
-def from_frame(table: pd.DataFrame, period: str | None = None) -> Counts:
-    """See `Counts.from_frame`."""
-    _check_columns(table)
-    place, names = _locations(table["location"])
-    days = _dates(table["date"])
-    dates, step = _calendar(days, place, period)
-    if len(names) * len(dates) > MAX_CELLS:
-        raise RatesError(
-            f"{len(names):,} locations by {len(dates):,} dates exceed the limit of {MAX_CELLS:,} "
-            "cells. Look for a mistyped year."
-        )
-    column = dates.get_indexer(days)
-    if (is_repeat := pd.Index(place * len(dates) + column).duplicated()).any():
-        row = is_repeat.argmax()
-        raise RatesError(
-            f"Row {table.index[row]} repeats {names[place[row]]} on {str(days[row])[:10]}. Keep "
-            "one row for each location and date, or sum them."
-        )
-
-    grids = {}
-    for role in (role for role in ROLES if role in table):
-        grids[role] = np.full((len(names), len(dates)), np.nan)
-        grids[role][place, column] = _numbers(table[role], must_be_whole=True)
-    population = _populations(table["population"], place, names) if "population" in table else None
-    return Counts(
-        names,
-        dates,
-        grids["cases"],
-        grids["deaths"],
-        grids.get("recoveries"),
-        population,
-        step=step,
-    )
-
-
-def _check_columns(table: pd.DataFrame) -> None:
-    if not isinstance(table, pd.DataFrame):
-        raise refusal("table", table, "a DataFrame")
-    titles = list(table.columns)
-    if lacking := [name for name in NEEDED if name not in titles]:
-        raise RatesError(
-            f"The table has no column {' or '.join(map(repr, lacking))}. It needs {some(NEEDED)}, "
-            f"and has {some(titles, 20) or 'none'}."
-        )
-    if twice := [name for name in (*NEEDED, "recoveries", "population") if titles.count(name) > 1]:
-        raise RatesError(f"The table has two columns called {twice[0]!r}. Keep one.")
+def fields_of(table: pd.DataFrame, period: str | None) -> dict[str, Any]:
+    """The fields of `Counts.from_frame`. The places are in order of first appearance."""
+    require_columns("table", table, "location", "date", "cases", "deaths")
     if table.empty:
         raise RatesError("The table has no rows.")
+    place, names = pd.factorize(table.location.astype(str))
+    _refuse(table.location, table.location.isna() | (names.str.strip() == "")[place], "a name")
+    texts = table.date.astype(str).str[:10]
+    days = pd.DatetimeIndex(pd.to_datetime(texts, format="%Y-%m-%d", errors="coerce")).as_unit("us")
+    _refuse(table.date, days.isna() & table.date.notna().any(), "a date in the form YYYY-MM-DD")
+    if days.max().year - days.min().year > MAX_YEARS:
+        raise RatesError(f"The dates span over {MAX_YEARS} years. Look for a mistyped year.")
+    dates, step = _calendar(days, place, period)
+    if len(names) * len(dates) > MAX_CELLS:
+        raise RatesError(f"The grid has over {MAX_CELLS:,} cells. Look for a mistyped year.")
+    column = dates.get_indexer(days)
+    is_repeat = pd.Index(place * len(dates) + column).duplicated()
+    _refuse(table.date, is_repeat, "new: an earlier row has the same location and date")
+
+    fields: dict[str, Any] = {"locations": tuple(names), "dates": dates, "step": step}
+    for role in table.columns.intersection(ROLES):
+        numbers = _numbers(table[role])
+        _refuse(table[role], numbers % 1 > 0, "a whole number")
+        fields[role] = np.full((len(names), len(dates)), np.nan)
+        fields[role][place, column] = numbers
+    if "population" in table:
+        sizes = _numbers(table.population)
+        fields["population"] = pd.Series(sizes).groupby(place).max().to_numpy()
+        _refuse(table.population, sizes < 0, "a population: it is negative")
+        _refuse(table.population, sizes < fields["population"][place], "its place's in other rows")
+    return fields
 
 
-def _refuse_first(column: pd.Series, is_wrong: "pd.Series | np.ndarray", wanted: str) -> None:
+def _refuse(column: pd.Series, is_wrong: Any, wanted: str) -> None:
     if is_wrong.any():
-        row = int(np.argmax(is_wrong))
-        cell = column.iloc[row : row + 1].tolist()[0]
+        row, cell = next(column[np.asarray(is_wrong)].items())
         raise RatesError(
-            f"Row {column.index[row]} has {cell!r} in column {column.name!r}, which is not "
-            f"{wanted}."
+            f"Row {row} has {cell!r} in column {column.name!r}, which is not {wanted}."
         )
 
 
-def _locations(column: pd.Series) -> tuple[Ints, tuple[str, ...]]:
-    """Each row's position among the names, which are in order of first appearance."""
-    place, names = pd.factorize(column.astype(str))
-    is_blank = np.append(names.str.strip() == "", True)[place]
-    _refuse_first(column, is_blank | column.isna(), "a name")
-    return place, tuple(names)
-
-
-def _dates(column: pd.Series) -> pd.DatetimeIndex:
-    """The day of each row. Only a table without any date may have blanks."""
-    wanted = "a date, or text in the form YYYY-MM-DD"
-    if column.dtype == object:
-        _refuse_first(column, ~column.map(pd.api.types.is_scalar), wanted)
-    index, distinct = pd.factorize(column)
-    days = []
-    for at, value in enumerate(distinct):
-        try:
-            days.append(as_date(value if isinstance(value, str | dt.date) else ""))
-        except RatesError:
-            _refuse_first(column, index == at, wanted)
-    _refuse_first(column, (index < 0) & bool(days), "a date")
-    if days and max(days).year - min(days).year > MAX_YEARS:
-        raise RatesError(
-            f"The dates run from {min(days).date()} to {max(days).date()}, past the limit of "
-            f"{MAX_YEARS} years. Look for a mistyped year."
-        )
-    return pd.DatetimeIndex([*days, pd.NaT], dtype="datetime64[us]")[index]
+def _numbers(column: pd.Series) -> Floats:
+    """A blank is NaN. pandas would take True, or a date, for a number."""
+    cells = column if column.dtype.kind in "iuf" else column.astype(str)
+    numbers = pd.to_numeric(cells, errors="coerce").to_numpy(float, na_value=np.nan)
+    _refuse(column, ~np.isfinite(numbers) & column.notna() & (cells != ""), "a number")
+    return numbers
 
 
 def _calendar(
@@ -122,8 +81,8 @@ def _calendar(
             continue
         cells = np.sort(place * (len(grid) + 1) + grid.get_indexer(days))
         has_neighbours = (np.diff(cells) == 1).any()
-        is_snapshot = step == 1 and len(days) == place.max() + 1
-        if period or has_neighbours or is_snapshot or (step == 1 and len(grid) == 1):
+        is_snapshot = step == 1 and (len(days) == place.max() + 1 or len(grid) == 1)
+        if period or has_neighbours or is_snapshot:
             return grid, step
     if period:
         raise RatesError(f"The dates do not each begin a {period}. Correct them, or `period`.")
@@ -141,27 +100,3 @@ def _are_weeks_cut_at_new_year(days: pd.DatetimeIndex) -> bool:
     grid = pd.date_range(weeks[0], days[-1], freq="7D", unit="us")
     gaps = np.diff(days) / np.timedelta64(1, "D")
     return bool(weeks.isin(grid).all() and gaps.max() <= WEEK)
-
-
-def _numbers(column: pd.Series, must_be_whole: bool) -> Floats:
-    """A blank is no report."""
-    cells, is_blank = column, column.isna()
-    if column.dtype.kind not in "iuf":  # pandas would take True, or a date, for a number
-        cells = column.astype(str)
-        is_blank |= cells == ""
-    numbers = pd.to_numeric(cells, errors="coerce").to_numpy(float, na_value=np.nan)
-    _refuse_first(column, ~np.isfinite(numbers) & ~is_blank, "a number")
-    if must_be_whole:
-        _refuse_first(column, numbers % 1 > 0, "a whole number")
-    return numbers
-
-
-def _populations(column: pd.Series, place: Ints, names: tuple[str, ...]) -> Floats:
-    sizes = pd.Series(_numbers(column, must_be_whole=False)).groupby(place)
-    least, most = sizes.min().to_numpy(), sizes.max().to_numpy()
-    if (differs := least < most).any():
-        at = differs.argmax()
-        raise RatesError(
-            f"{names[at]} has the populations {least[at]:,.12g} and {most[at]:,.12g}. Keep one."
-        )
-    return most

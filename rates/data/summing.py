@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from rates.arrays import NO_DAY, Floats
+from rates.arrays import Floats
 from rates.data import WEEKDAYS
 from rates.data.counts import NO_PLACE, ONE_PLACE, Counts, Note
 from rates.errors import RatesError, option, plural, some
+from rates.validation import choice
 
 
 def to_weeks(counts: Counts, split_years: bool = False, first_day: str | None = None) -> Counts:
@@ -17,6 +18,7 @@ def to_weeks(counts: Counts, split_years: bool = False, first_day: str | None = 
     stay right.
     """
     counts.require_days_or_weeks(option("weekly"))
+    weekday = WEEKDAYS.index(choice("week_start", first_day or "monday", WEEKDAYS))
     if counts.step == 7:
         if split_years:
             raise RatesError(
@@ -31,7 +33,7 @@ def to_weeks(counts: Counts, split_years: bool = False, first_day: str | None = 
         return counts
 
     days = counts.dates.append(counts.dates[-1:] + pd.Timedelta(days=1))
-    into_week = (days.day_of_week - WEEKDAYS.index(first_day or "monday")) % 7
+    into_week = (days.day_of_week - weekday) % 7
     weeks = days - pd.to_timedelta(into_week, unit="D")
     if split_years:
         weeks = weeks.where(weeks.year == days.year, days.to_period("Y").to_timestamp())
@@ -57,8 +59,7 @@ def to_weeks(counts: Counts, split_years: bool = False, first_day: str | None = 
     series = {role: total(values) for role, values in counts.series.items()}
     patients = counts.patients
     if patients and left:
-        whole_weeks = (patients.day <= counts.last_day(kept - 1)) | (patients.day == NO_DAY)
-        patients = patients.keep(whole_weeks, today=counts.last_day(kept - 1))
+        patients = patients.until(counts.last_day(kept - 1))
     return counts.changed(*notes, dates=weeks[starts], step=7, patients=patients, **series)
 
 
@@ -69,13 +70,10 @@ def combined(counts: Counts) -> Counts:
         return np.where(np.isnan(values).all(axis=0), np.nan, np.nansum(values, axis=0))[None]
 
     places = [name for name in counts.locations if name != NO_PLACE]
-    as_one = np.zeros(len(counts.locations), int)
-    return counts.changed(
+    return counts.moved(np.zeros(len(counts.locations), int)).changed(
         Note("Combined", f"Summed into one place: {some(places or [ONE_PLACE])}.", odd=False),
         locations=(ONE_PLACE,),
         codes=("",),
-        patients=counts.patients and counts.patients.moved(as_one),
-        events={role: each.moved(as_one) for role, each in counts.events.items()},
         population=None if counts.population is None else counts.population.sum(keepdims=True),
         undated={role: values.sum(keepdims=True) for role, values in counts.undated.items()},
         **{role: total(values) for role, values in counts.series.items()},

@@ -1,21 +1,10 @@
 """What the methods ask of their counts and dates, and the refusals when it is lacking."""
 
-from typing import TypeAlias
-
 import numpy as np
 
-import rates
 from rates.arrays import running_total
 from rates.data.counts import Counts
 from rates.errors import NotEstimableError, RatesError, plural
-from rates_reader.arguments import FileLike
-
-AnySource: TypeAlias = FileLike | Counts  # whatever `read` takes
-
-
-def as_counts(source: AnySource) -> Counts:
-    """The models fit counts. For a caller's convenience, a `fit_` function takes any source."""
-    return source if isinstance(source, Counts) else rates.read(source)
 
 
 def require_periods(method: str, counts: Counts, column: int, least: int, why: str = "") -> None:
@@ -24,16 +13,6 @@ def require_periods(method: str, counts: Counts, column: int, least: int, why: s
         raise NotEstimableError(
             f"{method} needs at least {plural(least, counts.unit)} of data{why}, and has "
             f"{column + 1}."
-        )
-
-
-def require_course(method: str, counts: Counts) -> None:
-    """A table with one row a place holds totals, which are no day's burst of cases."""
-    reporting = ~np.isnan(counts.cases)
-    if not counts.has_course and reporting.any(axis=0).sum() > 1:
-        raise NotEstimableError(
-            f"{method} needs a course over time, and each place in {counts.name} has one count. "
-            "Use naive."
         )
 
 

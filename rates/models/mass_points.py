@@ -5,10 +5,10 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from rates.data.counts import DateLike, checked_date
+from rates.data.counts import Counts
+from rates.data.dates import DateLike
 from rates.errors import RatesError
 from rates.models.crude import lagged
-from rates.models.inputs import AnySource, as_counts
 from rates.models.mixture import MAX_POINTS, fit_mixture
 from rates.models.two_stage import fit_two_stage
 from rates.models.two_stage_plain import CASE_SPREAD, DEATH_SPREAD
@@ -16,7 +16,7 @@ from rates.validation import several, whole
 
 
 def compare_mass_points(
-    counts: AnySource,
+    counts: Counts,
     dates: DateLike | Iterable[DateLike] | None = None,
     *,
     K: Iterable[int] = range(5, 61, 5),
@@ -52,21 +52,20 @@ def compare_mass_points(
 
     Examples
     --------
-    >>> table = compare_mass_points("example", K=[2, 10], L=[1, 2])
+    >>> import rates
+    >>> table = rates.compare_mass_points("example", K=[2, 10], L=[1, 2])
     >>> table.query("excess == 0")[["stage", "points"]].to_dict("list")
     {'stage': ['cases', 'deaths'], 'points': [10, 1]}
     """
-    counts = as_counts(counts)
-    periods = [None] if dates is None else [checked_date("dates", each) for each in several(dates)]
     tried = {
         "cases": [whole("K", points, 1, MAX_POINTS) for points in several(K)],
         "deaths": [whole("L", points, 1, MAX_POINTS) for points in several(L)],
     }
     rows = []
-    for date in periods:
-        fit = fit_two_stage(counts, date, lag=lag)
+    for column in (counts.column(date, "dates") for date in several(dates)):
+        fit = fit_two_stage(counts, counts.dates[column], lag=lag)
         fitted = counts.take([counts.locations.index(name) for name in fit.locations])
-        cases, deaths = lagged(fitted, np.array([counts.column(fit.date)]), lag, "two-stage")
+        cases, deaths = lagged(fitted, np.array([column]), lag, "two-stage")
         stages = {
             "cases": (cases[:, 0], np.asarray(fitted.population), CASE_SPREAD),
             "deaths": (deaths[:, 0], fit.fitted_cases, DEATH_SPREAD),

@@ -13,7 +13,7 @@ The paper introduces C, D and R as cumulative, and later speaks of one day's cas
 first reading. The book's chapter on this paper tries both.
 """
 
-from dataclasses import asdict, dataclass
+from dataclasses import astuple, dataclass
 
 import numpy as np
 from scipy.linalg import toeplitz
@@ -24,7 +24,7 @@ from scipy.special import expit, gammaln, logit
 from rates.arrays import Z95, Floats, Ints, running_total
 from rates.data.counts import Counts
 from rates.errors import NotEstimableError, RatesError
-from rates.models.inputs import AnySource, as_counts, require_own_dates, require_periods, single
+from rates.models.inputs import require_own_dates, require_periods, single
 from rates.models.resolved import recoveries
 from rates.models.result import Estimate, fit_each
 
@@ -43,30 +43,19 @@ def poisson_mixture(counts: Counts, columns: Ints) -> Estimate:
     """The rate and the mean delays to death and to recovery, fitted together.
 
     The resolved rate is biased because death and recovery take different times, so this method
-    models both. Deaths to date are expected to be
-
-        rate * sum over j of cases_to_date[t - j] * Poisson(j | days_to_death),
-
-    and recoveries likewise, with 1 - rate and days_to_recovery. The three parameters minimise the
-    chi-square of both running totals.
+    models both, as the top of this file says.
 
     Early in an outbreak the chi-square has a second minimum, often the lower one, in which nearly
     every case dies but has not died yet. So among the local minima within ``RIVAL`` times the
     lowest, plus ``EQUAL_FIT``, we take the best in which death comes no later than recovery, as Lee
     supposes. If there is none, we take the lowest.
 
-    The method also needs recoveries to be reported faithfully, and
-    real delays vary much more than Poisson ones do.
-
-    References
-    ----------
-    Lee (2020). "Estimating the real-time case fatality rate of COVID-19 using Poisson mixtures
-    model". medRxiv.
+    It also needs recoveries to be reported faithfully, and real delays vary more than Poisson ones.
     """
     _check(counts)
     require_periods("poisson-mixture", counts, columns[-1], LEAST_DAYS)
     extra = {"days_to_death": np.nan, "days_to_recovery": np.nan, "identified": False}
-    return fit_each(counts, columns, lambda one: vars(_fit(one)), extra)
+    return fit_each(counts, columns, lambda one: vars(fit_poisson_mixture(one)), extra)
 
 
 @dataclass(frozen=True)
@@ -196,7 +185,7 @@ def _check(counts: Counts) -> None:
         raise RatesError("poisson-mixture needs daily counts. Try delay-adjusted on weekly ones.")
 
 
-def fit_poisson_mixture(counts: AnySource) -> PoissonMixtureFit:
+def fit_poisson_mixture(counts: Counts) -> PoissonMixtureFit:
     """Fit a rate, a mean delay to death and a mean delay to recovery, each delay being Poisson.
 
     Parameters
@@ -223,12 +212,7 @@ def fit_poisson_mixture(counts: AnySource) -> PoissonMixtureFit:
     >>> round(fit_poisson_mixture(hubei).rate, 3)
     0.067
     """
-    counts = as_counts(counts)
     _check(counts)
-    return _fit(counts)
-
-
-def _fit(counts: Counts) -> PoissonMixtureFit:
     counts = single(counts, "poisson-mixture")
     cases, *outcomes = (running_total(values[0]).clip(0) for values in counts.series.values())
     first = int(np.argmax(cases > 0))
@@ -244,11 +228,4 @@ def _fit(counts: Counts) -> PoissonMixtureFit:
     error = model.logit_error(best)
     low, high = expit(logit(best.rate) + np.array([-Z95, Z95]) * error).tolist()
     reason = _why_unidentified(best, minima, error, outcomes[0][-1])
-    return PoissonMixtureFit(
-        **asdict(best),
-        low=low,
-        high=high,
-        identified=not reason,
-        reason=reason,
-        minima=tuple(minima),
-    )
+    return PoissonMixtureFit(*astuple(best), low, high, not reason, reason, tuple(minima))

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
-from itertools import product
 from typing import Any
 
 import numpy as np
@@ -12,9 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from rates.arrays import Bools, Floats, Ints, running_total
 from rates.data.counts import Counts
-from rates.errors import NotEstimableError, RatesError, some
+from rates.errors import NotEstimableError
 from rates.progress import progress
-from rates.validation import refusal
 
 
 @dataclass
@@ -73,28 +71,6 @@ class Estimate:
         return pd.DataFrame(frame, copy=False)
 
 
-def share_text(share: float) -> str:
-    """A proportion as a reason gives it."""
-    digits = np.format_float_positional(100 * share, precision=2, fractional=False, trim="-")
-    return f"{share:.0%}" if share >= 0.0995 else f"{digits}%"
-
-
-def checked_table(table: pd.DataFrame, *needed: str) -> pd.DataFrame:
-    """A caller's table of estimates, with the ``needed`` columns, and numbers and dates as such."""
-    if not isinstance(table, pd.DataFrame):
-        raise refusal("table", table, "a result of estimate")
-    if lacking := [name for name in needed if name not in table]:
-        raise RatesError(f"`table` must be a result of estimate, and it lacks {some(lacking)}.")
-    table = table.reset_index(drop=True)
-    for name in (name for name in needed if name != "location"):
-        convert, kind = (pd.to_datetime, "dates") if name == "date" else (pd.to_numeric, "numbers")
-        try:
-            table[name] = convert(table[name])
-        except (TypeError, ValueError):
-            raise RatesError(f"The column {name} of `table` must hold {kind}.") from None
-    return table
-
-
 def totals(counts: Counts, columns: Ints) -> tuple[Floats, Floats]:
     """Cases and deaths to date."""
     return running_total(counts.cases)[:, columns], running_total(counts.deaths)[:, columns]
@@ -105,24 +81,19 @@ def fit_each(
     columns: Ints,
     fit: Callable[[Counts], Mapping[str, Any]],
     extra: Mapping[str, Any],
-    with_patients: bool = False,
 ) -> Estimate:
     """Fit each place on the data up to each date. ``extra`` gives the further columns' blanks."""
     cases, deaths = totals(counts, columns)
-    blanks = dict.fromkeys(("rate", "low", "high"), np.nan) | dict(extra)
-    values = {name: np.full(cases.shape, blank) for name, blank in blanks.items()}
-    further = {name: values[name] for name in extra}
-    result = Estimate(cases, deaths, values["rate"], values["low"], values["high"], further)
-    counts = counts if with_patients else counts.changed(patients=None)
-    counts = counts.changed(events={})
+    further = {name: np.full(cases.shape, blank) for name, blank in extra.items()}
+    result = Estimate(cases, deaths, *np.full((3, *cases.shape), np.nan), extra=further)
+    values = {"rate": result.rate, "low": result.low, "high": result.high} | further
     place = lru_cache(maxsize=1)(lambda row: counts.take([row]))
-    for cell in progress(product(*map(range, cases.shape)), "Fitting", cases.size):
+    for cell in progress(np.ndindex(cases.shape), "Fitting", cases.size):
         try:
             found = fit(place(cell[0]).between(end=counts.dates[columns[cell[1]]]))
         except NotEstimableError as error:
             found = {"reason": str(error)}
         for name in values.keys() & found.keys():
             values[name][cell] = found[name]
-        if found.get("reason"):
-            result.explain(cell, found["reason"])
+        result.explain(cell, found.get("reason", ""))
     return result

@@ -13,7 +13,7 @@ from statsmodels.regression.linear_model import OLS
 from rates.arrays import Ints, running_total
 from rates.data.counts import Counts
 from rates.errors import NotEstimableError
-from rates.models.inputs import AnySource, as_counts, require_periods, single
+from rates.models.inputs import require_periods, single
 from rates.models.result import Estimate, fit_each
 from rates.validation import whole
 
@@ -33,11 +33,6 @@ def slope(counts: Counts, columns: Ints) -> Estimate:
 
     It supposes one fixed rate, and follows a change even more slowly than the naive rate does. The
     interval is the paper's. It treats running totals as independent, and is far too narrow.
-
-    References
-    ----------
-    Jornaz and Sadek (2021). "Comparison between two estimators of COVID-19 case fatality rate
-    over time: Missouri as a case study".
     """
     require_periods("slope", counts, columns[-1], 3)
     result = fit_each(counts, columns, _fit, {"r_squared": np.nan, "rmse": np.nan})
@@ -70,7 +65,7 @@ def _fit(counts: Counts) -> dict[str, Any]:
     }
 
 
-def forecast_deaths(counts: AnySource, periods: int = 7) -> pd.DataFrame:
+def forecast_deaths(counts: Counts, periods: int = 7) -> pd.DataFrame:
     """Forecast one place's deaths to date from its earlier cases.
 
     The paper suggests a lag of one period, and makes no forecast. Ours, for h periods ahead,
@@ -98,12 +93,12 @@ def forecast_deaths(counts: AnySource, periods: int = 7) -> pd.DataFrame:
 
     Examples
     --------
+    >>> import rates
     >>> days = pd.date_range("2021-01-01", periods=10)
     >>> steady = pd.DataFrame({"date": days, "new_cases": 100, "new_deaths": 2})
-    >>> forecast_deaths(steady, periods=2).deaths.round().tolist()
+    >>> rates.forecast_deaths(steady, periods=2).deaths.round().tolist()
     [22.0, 24.0]
     """
-    counts = as_counts(counts)
     counts.require_even("A forecast")
     rows = []
     for lead in range(1, whole("periods", periods, 1, 365) + 1):

@@ -12,29 +12,21 @@ import numpy as np
 import pandas as pd
 
 from rates.arrays import Bools, Floats, Ints, ratio
-from rates.data.counts import Counts, DateLike, checked_date
-from rates.data.covariates import Covariates, covariates_of
+from rates.data.counts import Counts
+from rates.data.covariates import NOT_IDENTIFIED, covariates_of
+from rates.data.dates import DateLike
 from rates.errors import (
     ConvergenceWarning,
     NotEstimableError,
     RatesError,
     option,
-    plural,
     some,
     typed,
     warn,
 )
 from rates.models.crude import BEFORE_DATA, lagged
-from rates.models.inputs import AnySource, as_counts
-from rates.models.mixture import MAX_SPREAD, MixtureFit, check_points, described, solve
-from rates.models.mixture.stages import (
-    NOT_IDENTIFIED,
-    Design,
-    coefficient_columns,
-    fit_stages,
-    fitted_cases,
-    lower_with_covariates,
-)
+from rates.models.mixture import MAX_SPREAD, MixtureFit, check_points, described
+from rates.models.mixture.stages import Design, fit_block, fit_cases, fit_deaths
 from rates.models.result import Estimate
 from rates.models.smoothing import discounted_sums
 from rates.models.two_stage_plain import CASE_SPREAD, DEATH_SPREAD
@@ -46,7 +38,6 @@ CASE_POINTS, DAILY_DEATH_POINTS, WEEKLY_DEATH_POINTS = 30, 4, 6  # as in the pap
 _BLOCK_CELLS = {"paper": 41_000, "exact": 2_500}  # places times periods that are fitted at once
 _WORTH_PROCESSES = {"paper": 300_000, "exact": 15_000}  # cells that repay starting them
 _NO_CASES, _NO_DEATHS = "The period has no cases anywhere.", "The period has no deaths anywhere."
-_NO_VALUE = "It lacks a value of a covariate."
 MANY_DEATHS = 20  # from here on, noise in the reports may well exceed Poisson variation
 _TOO_NARROW = (
     "The interval is probably too narrow: with so many deaths, the delay and irregular reporting "
@@ -57,8 +48,8 @@ _AT_A_LIMIT = (
     "was stretched to hold it. More mass points, or the exact solver, follow the counts better."
 )
 _COLUMNS = (
-    "population", "fitted_cases", "fitted_deaths", "raw_rate", "cluster", "cluster_probability",
-    "case_disparity", "death_disparity",
+    "rate", "low", "high", "population", "fitted_cases", "fitted_deaths", "raw_rate", "cluster",
+    "cluster_probability", "case_disparity", "death_disparity", "converged",
 )  # fmt: skip
 
 
@@ -88,54 +79,43 @@ def two_stage(
     Each period is fitted on its own, unless a ``half_life`` smooths the counts. As in the papers,
     no report counts as zero, and so deaths without cases can give a rate far above 1. The interval
     allows for neither the delay nor overdispersion. `fit_two_stage` describes the options.
-
-    References
-    ----------
-    Almohaimeed, Einbeck, Qarmalah and Alkhidhr (2022). International Journal of Environmental
-    Research and Public Health 19, 14960. Almohaimeed and Einbeck (2023). Viruses 15, 1572.
     """
-    design = _design(counts, solver, K, L, spread, covariates)
-    population, known = _populated(counts)
+    design, n, known, _ = _design(counts, solver, K, L, spread, covariates)
     cases, deaths, periods_worth = _fitted_counts(counts, columns, lag, half_life)
-    names = ["rate", "low", "high", *_COLUMNS, *coefficient_columns(design.covariates), "converged"]
-    names += ["case_gradient", "death_gradient"] if solver == "exact" else []
+    gradients = ["case_gradient", "death_gradient"] if solver == "exact" else []
+    names = (*_COLUMNS, *design.coefficient_columns, *gradients)
     out = {name: np.full(cases.shape, np.nan) for name in names}
     has_cases, has_deaths = np.array([(each[known] > 0).any(axis=0) for each in (cases, deaths)])
 
-    periods = np.flatnonzero(has_cases)
-    size = max(_BLOCK_CELLS[solver] // known.sum(), 1 if solver == "exact" else 16)
-    size = 1 if design.covariates else size
+    places, periods = np.flatnonzero(known), np.flatnonzero(has_cases)
+    size = max(_BLOCK_CELLS[solver] // len(places), 1 if solver == "exact" else 16)
+    size, pace = (size, solver) if covariates is None else (1, "exact")
     blocks = [periods[at : at + size] for at in range(0, len(periods), size)]
     inputs = [(cases.T[np.ix_(block, known)], deaths.T[np.ix_(block, known)]) for block in blocks]
-    fit = partial(fit_stages, population=population[known], design=design)
-    long = len(periods) * known.sum() > _WORTH_PROCESSES["exact" if design.covariates else solver]
-    fits = (process_map if long else thread_map)(fit, inputs, "Fitting")
-    for block, (first, second) in zip(blocks, fits, strict=True):
-        for filled, values in ((block, first), (block[has_deaths[block]], second)):
+    mapped = process_map if len(periods) * len(places) > _WORTH_PROCESSES[pace] else thread_map
+    fits = mapped(partial(fit_block, n=n[known], design=design), inputs, "Fitting")
+    for block, stages in zip(blocks, fits, strict=True):
+        cells = np.ix_(places, block), np.ix_(places[design.complete], block[has_deaths[block]])
+        for filled, values in zip(cells, stages, strict=True):
             for name in values.keys() & out.keys():
-                out[name][np.ix_(known, filled)] = values[name].T
+                out[name][filled] = values[name].T
 
     if (stuck := (out.pop("converged") == 0).any(axis=0)).any():
         dates = some(counts.dates[columns[stuck]].strftime("%Y-%m-%d"))
-        warn(
-            f"The fit stopped at its limit of iterations for {plural(stuck.sum(), counts.unit)}: "
-            f"{dates}.",
-            ConvergenceWarning,
-        )
+        warn(f"The fit stopped at its limit of iterations for {dates}.", ConvergenceWarning)
     has_many = np.fmax(deaths, out["fitted_deaths"]) >= MANY_DEATHS
     if half_life is not None:  # the columns are those of one period, as without smoothing
         out |= {"smoothed_cases": cases, "smoothed_deaths": deaths}
         for name in ("smoothed_cases", "smoothed_deaths", "fitted_cases", "fitted_deaths"):
             out[name] = out[name] / periods_worth
         cases, deaths = lagged(counts, columns, lag, "two-stage")
-    out["population"], out["raw_rate"] = population[:, None], ratio(deaths, cases)
+    out["population"], out["raw_rate"] = n[:, None], ratio(deaths, cases)
     result = Estimate(cases, deaths, out.pop("rate"), out.pop("low"), out.pop("high"), out)
     result.undefined(~known[:, None], "The population is missing or zero.")
     result.undefined(np.isnan(cases), BEFORE_DATA)
     result.undefined(~has_cases, _NO_CASES).undefined(~has_deaths, _NO_DEATHS)
-    if design.covariates:
-        result.explain((np.flatnonzero(known)[~design.covariates.has_values],), _NO_VALUE)
-        result.undefined(np.isnan(result.rate), NOT_IDENTIFIED)
+    result.explain((places[~design.complete],), "It lacks a value of a covariate.")
+    result.undefined(np.isnan(result.rate), NOT_IDENTIFIED)
     if half_life is not None:
         result.explain((result.rate == result.low) | (result.rate == result.high), _AT_A_LIMIT)
     return result.explain(has_many, _TOO_NARROW)
@@ -158,7 +138,7 @@ class TwoStageFit:
 
 
 def fit_two_stage(
-    counts: AnySource,
+    counts: Counts,
     date: DateLike | None = None,
     *,
     lag: int = 0,
@@ -171,8 +151,6 @@ def fit_two_stage(
 ) -> TwoStageFit:
     """Fit the two mixtures behind ``estimate(counts, "two-stage")`` for one date.
 
-    Cases are Poisson(population * exp(z)), and deaths are Poisson(fitted cases * exp(c)).
-
     Parameters
     ----------
     counts : str, Path, DataFrame or Counts
@@ -184,13 +162,13 @@ def fit_two_stage(
     solver : {"paper", "exact"}
         EM as in the paper, or the nonparametric maximum, which needs neither K nor L.
     K, L : int, optional
-        The numbers of mass points for z (30) and for c (4 for days, and 6 for weeks).
+        The numbers of mass points for the cases (30) and the deaths (4 for days, and 6 for weeks).
     spread : pair of float, optional
-        The widths of EM's start for z and for c, by default 0.4 and 0.5.
+        The widths of EM's start for the cases and the deaths, by default 0.4 and 0.5.
     half_life : float, optional
         Fit sums of the counts up to the date, in which a count's weight halves in so many days.
     covariates : DataFrame, optional
-        Indexed by location. Its numeric columns x add x·b to c, and are not in the first stage.
+        Indexed by location. Its numeric columns x add x·b to the log rate of death.
 
     Returns
     -------
@@ -201,53 +179,41 @@ def fit_two_stage(
     References
     ----------
     Almohaimeed, Einbeck, Qarmalah and Alkhidhr (2022). International Journal of Environmental
-    Research and Public Health 19, 14960.
+    Research and Public Health 19, 14960. Almohaimeed and Einbeck (2023). Viruses 15, 1572.
 
     Examples
     --------
-    >>> fit = fit_two_stage("example", K=10, L=2)
+    >>> import rates
+    >>> fit = rates.fit_two_stage("example", K=10, L=2)
     >>> fit.deaths.converged, fit.deaths.responsibilities.shape
     (True, (20, 2))
     """
-    counts = as_counts(counts)
-    design = _design(counts, solver, K, L, spread, covariates)
-    population, known = _populated(counts)
-    column = counts.column(None if date is None else checked_date("date", date))
+    design, population, known, table = _design(counts, solver, K, L, spread, covariates)
+    column = counts.column(date)
     *both, _ = _fitted_counts(counts, np.array([column]), lag, half_life)
-    (y, d), n = (each[known].T for each in both), population[None, known]
+    (y, d), n, has = (each[known].T for each in both), population[None, known], design.complete
     if not y.any() or not d.any():
         raise NotEstimableError(_NO_DEATHS if y.any() else _NO_CASES)
-    upper = described(solve(y, n, solver, design.points[0], design.spreads[0]), y, n, solver)
-    y_tilde = fitted_cases(upper.rates[None], y, n, solver)
-    if design.covariates:
-        lower = _lower_fit(d[0], y_tilde[0], design.covariates, design)
-    else:
-        found = solve(d, y_tilde, solver, design.points[1], design.spreads[1])
-        lower = described(found, d, y_tilde, solver)
-    names = tuple(np.array(counts.locations, object)[known])
-    return TwoStageFit(counts.dates[column], names, upper, lower, y_tilde[0])
+    upper, y_tilde = fit_cases(y, n, design)
+    lower, b = fit_deaths(d[:, has], y_tilde[:, has], design)
+    relative_risk = np.exp(design.x @ b)
+    fit = described(lower, d[:, has], y_tilde[:, has] * relative_risk, solver)
 
-
-def _lower_fit(d: Floats, y_tilde: Floats, covariates: Covariates, design: Design) -> MixtureFit:
-    """In the covariates' own units, and with a row for each place, even if it lacks a value."""
-    has = covariates.has_values
-    found, b = lower_with_covariates(d[has], y_tilde[has], covariates.x, design)
-    relative_risk, per_unit = np.exp(covariates.x @ b), b / covariates.sds
-    fit = described(found, d[None, has], (y_tilde[has] * relative_risk)[None], design.solver)
-
-    def for_all(values: Any, blank: float) -> Any:
+    def for_all(values: Any, blank: float = np.nan) -> Any:
         whole = np.full((len(has), *values.shape[1:]), blank, values.dtype)
         whole[has] = values
         return whole
 
-    return replace(
+    fit = replace(  # at covariates of zero, and with a row for each place, even an incomplete one
         fit,
-        mass_points=fit.mass_points - covariates.means @ per_unit,
-        responsibilities=for_all(fit.responsibilities, np.nan),
+        mass_points=fit.mass_points - table[has].mean().to_numpy() @ b,
+        responsibilities=for_all(fit.responsibilities),
         clusters=for_all(fit.clusters, 0),
-        rates=for_all(fit.rates * relative_risk, np.nan),
-        coefficients=dict(zip(covariates.names, per_unit.tolist(), strict=True)),
+        rates=for_all(fit.rates * relative_risk),
+        coefficients=dict(zip(table, b.tolist(), strict=True)),
     )
+    names = tuple(np.array(counts.locations, object)[known])
+    return TwoStageFit(counts.dates[column], names, described(upper, y, n, solver), fit, y_tilde[0])
 
 
 def _fitted_counts(
@@ -267,28 +233,36 @@ def _fitted_counts(
 
 
 def _design(
-    counts: Counts,
-    solver: str,
-    K: int | None,
-    L: int | None,
-    spread: Sequence[float] | str | None,
-    covariates: pd.DataFrame | None,
-) -> Design:
-    """The options, checked. By default they are the papers'."""
-    usual_for_deaths = DAILY_DEATH_POINTS if counts.step == 1 else WEEKLY_DEATH_POINTS
-    points = (
-        check_points("K", solver, K) or CASE_POINTS,
-        check_points("L", solver, L) or usual_for_deaths,
-    )
+    counts: Counts, solver: str, K: Any, L: Any, spread: Any, covariates: Any
+) -> tuple[Design, Floats, Bools, pd.DataFrame]:
+    """The checked options, the populations, the places that have one, and their covariates."""
+    K = check_points("K", solver, K) or CASE_POINTS
+    L = check_points("L", solver, L)
+    L = L or (DAILY_DEATH_POINTS if counts.step == 1 else WEEKLY_DEATH_POINTS)
     for keyword, given in (("spread", spread), ("covariates", covariates)):
         if solver == "exact" and given is not None:
             raise RatesError(f"{option(keyword)} is for the paper's solver, and not the exact one.")
-    _, known = _populated(counts)
-    matched = None if covariates is None else covariates_of(covariates, counts, known)
-    return Design(solver, points, _spreads(spread), matched)
+    if counts.population is None or not (known := counts.population > 0).any():
+        raise RatesError(
+            f"two-stage needs populations, and {counts.name} has none. Add a population column or "
+            f"give {option('population')} a file, or use {typed(method='realtime')}, which needs "
+            "none."
+        )
+    table = pd.DataFrame(index=np.flatnonzero(known))
+    if covariates is not None:
+        table = covariates_of(covariates, counts, known)
+    complete = table.notna().all(axis=1).to_numpy()
+    x = (table[complete] - table[complete].mean()).to_numpy(float)
+    names = [f"coefficient_{name}" for name in table]
+    return (
+        Design(solver, K, L, _spreads(spread), complete, x, names),
+        counts.population,
+        known,
+        table,
+    )
 
 
-def _spreads(given: Sequence[float] | str | None) -> tuple[float, float]:
+def _spreads(given: Any) -> tuple[float, float]:
     if given is None:
         return CASE_SPREAD, DEATH_SPREAD
     try:
@@ -296,14 +270,3 @@ def _spreads(given: Sequence[float] | str | None) -> tuple[float, float]:
     except ValueError:
         raise refusal("spread", given, "two numbers, for cases and deaths, as in 0.4,0.5") from None
     return positive("spread", cases, MAX_SPREAD), positive("spread", deaths, MAX_SPREAD)
-
-
-def _populated(counts: Counts) -> tuple[Floats, Bools]:
-    """The populations, and the places that have one."""
-    if counts.population is None or not (known := counts.population > 0).any():
-        raise RatesError(
-            f"two-stage needs populations, and {counts.name} has none. Add a population column or "
-            f"give {option('population')} a file, or use {typed(method='realtime')}, which needs "
-            "none."
-        )
-    return counts.population, known

@@ -15,6 +15,8 @@ from statsmodels.genmod.families import Poisson
 from statsmodels.genmod.generalized_linear_model import GLM
 
 from rates.arrays import Floats
+from rates.data.covariates import NOT_IDENTIFIED
+from rates.errors import NotEstimableError
 from rates.models.two_stage_plain import MAX_ITERATIONS, TOLERANCE, Mixture, e_step
 
 LEAST_MASS = 1e-12  # a mass point with less is empty, and keeps its place
@@ -22,13 +24,14 @@ LARGEST_STD_ERROR = 100  # of a log rate ratio per standard deviation; beyond it
 
 
 def fit_em(d: Floats, y_tilde: Floats, x: Floats, L: int, spread: float) -> tuple[Mixture, Floats]:
-    """The mixture and the coefficients b. Each column of ``x`` has mean 0 and variance 1.
+    """The mixture and the coefficients b. Each column of ``x`` has the mean 0.
 
-    It raises ValueError if the likelihood has no maximum, as when a group has no death at all.
+    The likelihood may have no maximum, as when a group has no death at all.
     """
+    x = x / (sd := x.std(axis=0, ddof=1))
     pooled = _regression(d, np.column_stack([np.ones(len(d)), x]), y_tilde)
     if np.count_nonzero(d) <= x.shape[1] or not (pooled.bse < LARGEST_STD_ERROR).all():
-        raise ValueError("A coefficient is infinite.")
+        raise NotEstimableError(NOT_IDENTIFIED)
     centre, b = pooled.params[:1], pooled.params[1:]
     _, disparity = e_step(d, y_tilde * np.exp(x @ b), centre, np.ones(1))
     nodes, weights = np.polynomial.hermite_e.hermegauss(L)
@@ -41,9 +44,9 @@ def fit_em(d: Floats, y_tilde: Floats, x: Floats, L: int, spread: float) -> tupl
         v, new_disparity = e_step(d, y_tilde * np.exp(x @ b), c, q)
         iterations, change, disparity = iterations + 1, new_disparity - disparity, new_disparity
     if not np.isfinite(disparity):
-        raise ValueError("The fit diverged.")
+        raise NotEstimableError(NOT_IDENTIFIED)
     order = np.argsort(c)
-    return Mixture(c[order], q[order], v[:, order], disparity, iterations), b
+    return Mixture(c[order], q[order], v[:, order], disparity, iterations), b / sd
 
 
 def m_step(
@@ -63,4 +66,7 @@ def m_step(
 def _regression(d: Floats, design: Floats, exposure: Floats, weights: Floats | None = None) -> Any:
     """A mass point may head for a rate of zero, of which statsmodels would warn at each step."""
     with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
-        return GLM(d, design, Poisson(), exposure=exposure, var_weights=weights).fit()
+        try:
+            return GLM(d, design, Poisson(), exposure=exposure, var_weights=weights).fit()
+        except ValueError:
+            raise NotEstimableError(NOT_IDENTIFIED) from None

@@ -89,11 +89,11 @@ def test_dates_far_apart_need_their_period():
 @pytest.mark.parametrize(
     ("wrong", "message"),
     [
-        (TABLE.rename(columns={"deaths": "Deaths"}), "no column 'deaths'"),
-        (pd.concat([TABLE, TABLE.cases], axis=1), "two columns called 'cases'"),
+        (TABLE.rename(columns={"deaths": "Deaths"}), "lacks deaths"),
+        (pd.concat([TABLE, TABLE.cases], axis=1), "two columns named 'cases'"),
         (TABLE[:0], "no rows"),
         (TABLE.to_dict(), "must be a DataFrame"),
-        (TABLE.iloc[[0, 1, 1]], "Row 1 repeats South on 2021-03-02"),
+        (TABLE.iloc[[0, 1, 1]], "Row 1 .* the same location and date"),
         (TABLE.assign(cases=[50, "<5", 7]), "Row 1 has '<5' in column 'cases', which is not a num"),
         (TABLE.assign(cases=[50, np.inf, 7]), "not a number"),
         (TABLE.assign(deaths=[True, False, False]), "not a number"),
@@ -102,7 +102,7 @@ def test_dates_far_apart_need_their_period():
         (TABLE.assign(date=["03/04/2021", "04/04/2021", "05/04/2021"]), "YYYY-MM-DD"),
         (TABLE.assign(date=[20210301, 20210302, 20210303]), "YYYY-MM-DD"),
         (TABLE.assign(date=["2021-03-01", None, "2021-03-02"]), "not a date"),
-        (TABLE.assign(population=[10, 20, 30]), "South has the populations 10 and 20"),
+        (TABLE.assign(population=[10, 20, 30]), "Row 0 has 10 in column 'population'"),
         (TABLE.assign(date=[[1], [2], [3]]), "YYYY-MM-DD"),
         (TABLE.assign(date=["0221-03-01", "2021-03-01", "2021-03-02"]), "mistyped year"),
         (TABLE.assign(date=["2021-03-07", "2021-03-14", "2021-03-15"]), "on one weekday"),

@@ -115,7 +115,7 @@ def test_a_group_without_deaths_has_no_finite_effect_and_so_no_rates():
     ("change", "words"),
     [
         (lambda x: x.assign(one=1), "'one' is constant"),
-        (lambda x: x.assign(z=x.x**2, w=2 * x.x + 1), "'w' is collinear with 'x', so"),
+        (lambda x: x.assign(z=x.x**2, w=2 * x.x + 1), "'w' is collinear with those before it"),
         (lambda x: x.assign(z=["?"] + [1] * 19), "'z' holds '\\?', which is no number"),
         (lambda x: x.assign(z=np.inf), "'z' holds 'inf'"),
         (lambda x: pd.concat([x, x[:1]]), "several rows for Place 0"),

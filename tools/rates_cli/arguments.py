@@ -3,8 +3,8 @@
 import argparse
 from typing import Any, NoReturn
 
-from rates import __version__
 from rates.errors import RatesError, flag
+from rates.version import __version__
 from rates_outbreak import METHODS
 from rates_reader import options
 

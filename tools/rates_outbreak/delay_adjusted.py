@@ -6,9 +6,9 @@ from scipy.special import expit, logit, rel_entr
 from rates.arrays import Z95, Floats, Ints, ratio
 from rates.data.counts import Counts
 from rates.errors import option, warn
-from rates.models.delay import AUTO, DEFAULT_DELAY, Delay, delay_weighted, delay_weights, is_auto
-from rates.models.inputs import require_course
 from rates.models.result import Estimate, totals
+from rates_outbreak.delay import AUTO, DEFAULT_DELAY, Delay, delay_weighted, delay_weights, is_auto
+from rates_outbreak.grid import require_course
 from rates_outbreak.realtime.delay_learning import Learner
 from rates_outbreak.realtime.delay_uncertainty import Margins, explain_uncertainty, profile_margins
 from rates_outbreak.realtime.exposure import ConvolvedTotals

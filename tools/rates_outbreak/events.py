@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from rates.arrays import Floats, Ints
 
 NO_BAND = -1
@@ -40,10 +38,3 @@ class Events:
         )
         place, day, amount = position[self.place][kept], self.day[kept], self.amount[kept]
         return replace(self, place=place, day=day, amount=amount, band=band, reported=reported)
-
-
-def positions(rows: list[int], places: int) -> Ints:
-    """Where each of so many places is among these rows, or -1."""
-    position = np.full(places, -1)
-    position[rows] = np.arange(len(rows))
-    return position

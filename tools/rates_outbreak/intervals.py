@@ -1,4 +1,4 @@
-"""Widening the limits of a proportion by a further source of uncertainty."""
+"""A proportion: widening its limits by a further source of uncertainty, and writing it."""
 
 import numpy as np
 from scipy.special import expit, logit
@@ -17,3 +17,9 @@ def widened(rate: Floats, low: Floats, high: Floats, log_sd: Floats) -> tuple[Fl
         limits = rate * np.exp(-down), expit(logit(rate) + up)
     applies = (log_sd > 0) & (rate > 0)
     return np.where(applies, limits[0], low), np.where(applies & (rate < 1), limits[1], high)
+
+
+def share_text(share: float) -> str:
+    """A proportion as a reason gives it."""
+    digits = np.format_float_positional(100 * share, precision=2, fractional=False, trim="-")
+    return f"{share:.0%}" if share >= 0.0995 else f"{digits}%"

@@ -1,96 +1,139 @@
-"""Any source to counts: a name, a file, standard input or a DataFrame."""
+"""The calls that take any source: a name, a file, standard input, a DataFrame or counts."""
 
 import difflib
+import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, Unpack
 
 import pandas as pd
 
+from rates.data import download as downloads
+from rates.data import reading
 from rates.data.counts import Counts, Note
-from rates.data.download import download
-from rates.data.oddities import with_oddities, with_stops
-from rates.data.sources.builders import BUILDERS, example
+from rates.data.dates import DateLike
+from rates.data.sources.builders import as_in_owid
 from rates.data.sources.catalogue import SOURCES
-from rates.data.summing import combined, to_weeks
 from rates.errors import RatesError, option, warn
-from rates_reader.arguments import Answers, FileLike, checked
-from rates_reader.options import ReadKeywords, SourceOptions
+from rates_outbreak import estimation
+from rates_outbreak.delay import Delay
+from rates_outbreak.grid import abrupt_end
+from rates_reader.arguments import Answers, AnySource, checked
+from rates_reader.options import READ_OPTIONS, ReadKeywords, SourceOptions, Texts
 
 NAMES = ("example", *SOURCES)
 
 
-def read(source: FileLike | Counts, **options: Unpack[ReadKeywords]) -> Counts:
-    """Read cases and deaths. What needs attention in a file of your own is raised as warnings.
+def read(source: AnySource, **options: Unpack[ReadKeywords]) -> Counts:
+    """See `rates.read`."""
+    return _read(source, options)
+
+
+def estimate(source: AnySource, method: str | None = None, **options: Any) -> pd.DataFrame:
+    """See `rates.estimate`."""
+    of_file = {name: options.pop(name) for name in READ_OPTIONS if name in options}
+    given = {name: value for name, value in options.items() if value is not None}
+    if method is not None:
+        estimation.check_options(method, given)
+    totals_suffice = method in estimation.TOTALS and not given.keys() & {"date", "start", "end"}
+    counts = _read(source, of_file, totals_suffice).changed(origin=None)  # frees the file's cells
+    if method == "two-stage" and isinstance(given.get("covariates"), str | os.PathLike):
+        from rates_reader.covariates import read_covariates
+
+        given["covariates"] = read_covariates(given["covariates"])
+    return estimation.estimate(counts, method, **given)
+
+
+def tabulate(
+    source: AnySource,
+    by: Texts = None,
+    *,
+    adjust: Texts = None,
+    reference: Texts = None,
+    unknown: str | None = None,
+    date: DateLike | None = None,
+    locations: Texts = None,
+    delay: Delay | None = None,
+    **options: Unpack[ReadKeywords],
+) -> pd.DataFrame:
+    """The patients by group: how many died, and how many will have died in the end.
 
     Parameters
     ----------
     source : str, Path, DataFrame or Counts
-        A named source, ``"example"``, a path, ``"-"`` for standard input, or a table. Counts are
-        taken too, so that they can be given populations or summed into weeks.
+        A line list, or counts with places or strata. Anything that `read` takes, or its result.
+    by : str or list of str, optional
+        Columns. ``"age:5,15,45"`` makes bands, ``"onset:month"`` cohorts, and
+        ``"onset:2014-07-01"`` those before and from a date. ``"location"`` is the place. Counts
+        are cut into periods by ``"date:month"`` and the like.
+    adjust : str or list of str, optional
+        Columns in the same form. Rates are standardised to their mix among all the patients.
+    reference : str or list of str, optional
+        The label of the group with which the others are compared.
+    unknown : {"alive", "drop"}, optional
+        What to assume of patients lost to follow-up. By default ``rate`` assumes that they
+        survived, and ``low`` and ``high`` give a range that also covers leaving them out.
+    date : str or date, optional
+        Count the cases and outcomes up to this date.
+    locations : str or list of str, optional
+        Count only these places.
+    delay : str, optional
+        The delay from case to death, as in `estimate`. By default it is learned.
     **options
-        Named like the command's flags. Any source takes ``population``, a table of locations and
-        their populations; ``combine``, which sums the places; ``weekly``, which sums the days into
-        weeks from ``week_start`` or Monday; and ``split_years``, which cuts those at New Year. The
-        rest overrule what would be guessed of a file, as in ``date_order="dmy"`` or
-        ``where=["sex=F", "age<5"]``.
-        ``save_reading`` writes every answer to a YAML file, and ``reading`` follows such a file.
+        Options of `read`, such as ``where`` and ``as_of``.
 
     Returns
     -------
-    Counts
-        A grid of locations by dates. Its ``summary()`` says what was read, and what was odd.
+    DataFrame
+        A row for each group in its natural order, and a last row ``All``. After the groups' columns
+        come ``cases``, ``deaths``, ``recovered`` and ``unknown``, who have no outcome. ``naive``
+        supposes that these all live, ``resolved`` leaves them out, and ``most`` supposes that they
+        all die. ``rate``, ``low`` and ``high`` are the estimate and its 95% interval, which
+        include the ``deaths_to_come``. ``adjust`` adds ``standardised``, and ``reference`` adds
+        ``ratio``, ``ratio_low`` and ``ratio_high``. Last is ``reason``.
 
     References
     ----------
-    docs/input-files.md gives the layouts, the options and the rules for odd data.
+    docs/line-lists.md gives the methods, and how well they forecast real outbreaks.
 
     Examples
     --------
-    >>> read("example")
-    <Counts of example: 20 locations, 15 days from 2022-06-07 to 2022-06-21>
+    >>> patients = pd.DataFrame(
+    ...     {"age": [3, 30, 40, 70], "outcome": ["died", "recovered", "recovered", "died"]}
+    ... )
+    >>> tabulate(patients, by="age:5,65")[["age", "cases", "deaths", "rate"]]
+           age  cases  deaths  rate
+    0       <5    1.0     1.0   1.0
+    1  5 to 64    2.0     0.0   0.0
+    2      65+    1.0     1.0   1.0
+    3      All    4.0     2.0   0.5
     """
-    return read_source(source, options)
+    from rates_outbreak.tabulation import table
+    from rates_reader.origin import Origin
+
+    counts = _read(source, options, totals_suffice=date is None)
+    columns = counts.origin or Origin()  # without a file, there are only places and dates
+    return table.tabulate(counts, columns, by, adjust, reference, unknown, date, locations, delay)
 
 
-def read_source(
-    source: FileLike | Counts, options: Mapping[str, Any], totals_suffice: bool = False
-) -> Counts:
-    """As `read`. If ``totals_suffice``, a file with too many dates for a grid is read without."""
+def _read(source: AnySource, options: Mapping[str, Any], totals_suffice: bool = False) -> Counts:
+    """If ``totals_suffice``, a file with too many dates for a grid is read without them."""
     answers = checked(options)
-    if isinstance(source, Counts):
-        _refuse_options_for_files(answers)
-        counts = _prepared(source, answers, is_new=False)
-        _warn_of(note for note in counts.notes[len(source.notes) :] if note.topic != "Weeks")
-    elif isinstance(source, str) and source in NAMES:
-        _refuse_options_for_files(answers)
-        counts = _prepared(_named(source), answers)
-    else:
-        from rates.data import reader
+    if isinstance(source, Counts) or (isinstance(source, str) and source in NAMES):
+        if given := [key for key in answers if key not in SourceOptions.__annotations__]:
+            raise RatesError(f"{option(given[0])} is for files, not for a named source.")
+        return _prepared(source if isinstance(source, Counts) else _named(source), answers)
 
-        _check_exists(source)
-        file = reader.read_own(source, answers, totals_suffice)
-        counts = _prepared(with_stops(file.counts), file.answers)
-        file.save_reading()
-        _warn_of(counts.notes)
-    return counts
+    from rates_reader.own import read_own  # most of the reader, which a named source does not need
 
-
-def _prepared(counts: Counts, answers: Answers, is_new: bool = True) -> Counts:
-    """Follow the options that any source takes. New counts get notes on what is odd in them."""
-    for name in ("split_years", "week_start"):
-        if answers.get(name) and not answers.get("weekly"):
-            raise RatesError(f"{option(name)} cuts weeks, so it needs {option('weekly')}.")
-    if "population" in answers:
-        from rates.data import reader
-
-        counts = reader.with_populations(counts, answers)
-    if answers.get("combine"):
-        counts = combined(counts)
-    if is_new:
-        counts = with_oddities(counts)
-    if answers.get("weekly"):
-        counts = to_weeks(counts, bool(answers.get("split_years")), answers.get("week_start"))
+    _check_exists(source)
+    file = read_own(source, answers, totals_suffice)
+    counts = file.counts.changed(needs_diagnosis=True)
+    if text := abrupt_end(counts):  # only a result for the last date is warned of it
+        counts = counts.changed(Note("Cases stop", text, odd=False))
+    counts = _prepared(counts, file.answers)
+    file.save_reading()
+    _warn_of(counts.notes)
     return counts
 
 
@@ -100,9 +143,14 @@ def _warn_of(notes: Iterable[Note]) -> None:
             warn(f"{note.topic}: {note.text}")
 
 
-def _refuse_options_for_files(answers: Answers) -> None:
-    if given := [key for key in answers if key not in SourceOptions.__annotations__]:
-        raise RatesError(f"{option(given[0])} is for files, not for a named source.")
+def _prepared(counts: Counts, answers: Answers) -> Counts:
+    """Follow the options that any source takes."""
+    if "population" in answers:
+        from rates_reader.populations import with_populations
+
+        earlier, counts = counts, with_populations(counts, answers)
+        _warn_of(() if counts.needs_diagnosis else counts.notes[len(earlier.notes) :])
+    return reading.read(counts, **{key: answers[key] for key in reading.KEYWORDS & answers.keys()})
 
 
 def _check_exists(source: object) -> None:
@@ -119,8 +167,14 @@ def _check_exists(source: object) -> None:
 
 
 def _named(name: str) -> Counts:
-    if name == "natural-earth":
-        raise RatesError("natural-earth holds maps, not counts. `rates data` lists the sources.")
-    if name == "example":
-        return example().changed(name=name)
-    return BUILDERS[name](*download(name)).changed(name=name, origin=None)
+    """A publisher's current file may change its layout at any time, so it is read like a user's."""
+    if name in reading.PINNED:
+        return reading.built(name)
+    if SOURCES[name].pinned:
+        raise RatesError(f"{name} holds maps, not counts. `rates data` lists the sources.")
+    from rates_reader.own import read_own
+
+    table, *populations = downloads.download(name)
+    counts = read_own(table, {}).counts
+    counts = as_in_owid(counts, *populations) if populations else counts
+    return counts.changed(name=name, origin=None, needs_diagnosis=True)

@@ -7,12 +7,14 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
-from rates.data.counts import checked_date
+from rates.data.counts import Counts
+from rates.data.dates import as_date
 from rates.errors import one_of
 from rates.validation import choice, refusal, several, switch, whole
 from rates_reader.options import READ_OPTIONS
 
 FileLike: TypeAlias = str | Path | pd.DataFrame
+AnySource: TypeAlias = FileLike | Counts
 Answers: TypeAlias = dict[str, Any]  # keywords of `READ_OPTIONS`, and their values
 
 FILES = ("deaths_file", "recoveries_file", "population", "reading", "save_reading")
@@ -41,7 +43,7 @@ def _checked(keyword: str, value: Any) -> Any:
             return value
         raise refusal(keyword, value, "the name of a file")
     if keyword == "as_of":
-        return f"{checked_date(keyword, value):%Y-%m-%d}"
+        return f"{as_date(value, keyword):%Y-%m-%d}"
     if about.is_switch:
         return switch(keyword, value)
     if about.parse is int:

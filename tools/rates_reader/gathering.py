@@ -6,9 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rates.arrays import NO_DAY, Floats, Ints
-from rates.data.counts import Counts, Note, day_number
+from rates.arrays import Floats, Ints
+from rates.data.counts import Counts, Note
+from rates.data.dates import day_number
 from rates.errors import RatesError, typed
+from rates_outbreak.arrays import NO_DAY
 from rates_outbreak.events import NO_BAND, Events
 from rates_outbreak.patients.outcome import Outcome
 from rates_reader.answers import CASES_AND_DEATHS

@@ -14,8 +14,8 @@ from rates_outbreak import UNKNOWN
 if TYPE_CHECKING:
     from pathlib import Path
 
-    from rates.data.counts import DateLike
-    from rates.models.delay import Delay
+    from rates.data.dates import DateLike
+    from rates_outbreak.delay import Delay
     from rates_reader.arguments import FileLike
 
 NONE = "none"  # the answer that there is no such column, or no such label
@@ -295,9 +295,11 @@ class ReadKeywords(
 
 class EstimateKeywords(
     ReadKeywords, DelayOptions, UnknownOptions, TwoStageOptions, ExtensionOptions,
-    DistributedLagOptions,
+    DistributedLagOptions, DateAndPlaceOptions,
 ):  # fmt: skip
     """What `rates.estimate` takes."""
+
+    baseline: float | None
 
 
 class ReportKeywords(

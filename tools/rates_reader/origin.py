@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from rates.arrays import NO_DAY
-from rates.data.counts import WEEK, Counts, Note
+from rates.data.counts import Counts, Note
+from rates.data.dates import WEEK
 from rates.errors import option, plural, typed
+from rates_outbreak.arrays import NO_DAY
 from rates_outbreak.events import NO_BAND, Events
 from rates_outbreak.patients.follow_up import FollowUp, with_losses
 from rates_outbreak.patients.outcome import Outcome

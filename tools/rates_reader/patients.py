@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from rates.arrays import NO_DAY, Bools, Floats, Ints
+from rates.arrays import Bools, Floats, Ints
+from rates_outbreak.arrays import NO_DAY
 from rates_outbreak.patients.outcome import ENDS, Outcome
 from rates_reader.layouts.grid import Series
 from rates_reader.layouts.values import Labels

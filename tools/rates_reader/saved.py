@@ -12,7 +12,7 @@ import yaml
 
 from rates.atomic import replacing
 from rates.data import ROLES
-from rates.data.counts import as_date
+from rates.data.dates import as_date
 from rates.errors import RatesError, option
 from rates.validation import several
 from rates_reader.answers import SHARED, Past, Reading, Saved

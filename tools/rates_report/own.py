@@ -11,15 +11,15 @@ import pandas as pd
 
 from rates.arrays import occurred
 from rates.atomic import checksum
-from rates.data.counts import UNDATED, WEEK, Counts, Note
+from rates.data.counts import Counts, Note
+from rates.data.dates import UNDATED, WEEK
 from rates.data.summing import combined
 from rates.errors import RatesError, RatesWarning, naming_flags
-from rates.models.delay import AUTO
+from rates_outbreak.delay import AUTO
 from rates_outbreak.estimation import estimate
 from rates_outbreak.patients.lost import check_unknown
 from rates_outbreak.tabulation.columns import UNKNOWN
-from rates_outbreak.tabulation.table import tabulate
-from rates_reader.api import NAMES, read
+from rates_reader.api import NAMES, read, tabulate
 from rates_reader.arguments import FileLike
 from rates_reader.groups.grouping import all_differ, titles_for
 from rates_reader.groups.labels import meant

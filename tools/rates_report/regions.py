@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import pandas as pd
 
 import rates
-from rates.data.counts import Counts, as_date
+from rates.data.counts import Counts
+from rates.data.dates import as_date
 from rates.data.summing import to_weeks
 from rates.errors import RatesError, option, some
 from rates_report import blanks, maps

@@ -10,13 +10,13 @@ import pandas as pd
 import yaml
 
 from rates.data import WEEKDAYS
-from rates.data.counts import as_date, checked_date
+from rates.data.dates import as_date
 from rates.data.names import plain
 from rates.errors import RatesError, one_of, option
-from rates.models.delay import Distribution, delay_weights, is_auto
 from rates.models.mixture import SOLVERS, check_points
 from rates.validation import choice, refusal, several, switch, whole
 from rates_outbreak import UNKNOWN
+from rates_outbreak.delay import Distribution, delay_weights, is_auto
 from rates_outbreak.estimation import method_options
 from rates_reader.options import READ_OPTIONS
 from rates_report import inputs
@@ -197,7 +197,7 @@ def _checked(given: dict[str, Any]) -> dict[str, Any]:
     if "week_start" in given:
         given["week_start"] = choice("week_start", str(given["week_start"]).lower(), WEEKDAYS)
     return given | {
-        **{name: f"{checked_date(name, given[name]):%Y-%m-%d}" for name in dates},
+        **{name: f"{as_date(given[name], name):%Y-%m-%d}" for name in dates},
         "lag": whole("lag", given.get("lag", Settings.lag), 0, 365),
         "locations": _checked_places(given.get("locations", ())),
         "delay": _checked_delay(given["delay"]) if "delay" in given else None,

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from rates.data.counts import WEEK, Counts
+from rates.data.counts import Counts
+from rates.data.dates import WEEK
 
 ENOUGH_DEATHS = 100  # in all, for a method that fits several numbers to the counts
 ENOUGH_A_PERIOD = 5  # deaths, on average, for a method that rests on a single period

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rates.data.counts import WEEK, Counts, as_date
+from rates.data.counts import Counts
+from rates.data.dates import WEEK, as_date
 from rates.data.places import PlaceIndex
 from rates.data.sources.catalogue import SOURCES
 from rates.data.summing import to_weeks

@@ -8,7 +8,6 @@ import pandas as pd
 
 from rates.arrays import Floats
 from rates.data.counts import Counts, Note
-from rates.data.frames import from_frame
 from rates.data.names import plain
 from rates.data.places import country_code
 from rates.data.sources import outbreaks
@@ -111,10 +110,10 @@ def _who_counts(path: Path) -> Counts:
     table = table[~table.region.isin(["Other", "OTHER"])]
     codes = tuple(table.drop_duplicates("location").code)
     note = Note("Aggregates", "Left out, as they are not places: cases on ships.", odd=False)
-    return from_frame(table).changed(note, codes=codes, blanks_may_be_zeros=True)
+    return Counts.from_frame(table).changed(note, codes=codes, blanks_may_be_zeros=True)
 
 
-def _as_in_owid(counts: Counts, populations: Path) -> Counts:
+def as_in_owid(counts: Counts, populations: Path) -> Counts:
     """WHO's counts under Our World in Data's names, joined on country codes."""
     listed = pd.read_csv(populations, usecols=["iso_code", "location", "population"])
     known = listed.set_index("iso_code")
@@ -135,19 +134,12 @@ def _as_in_owid(counts: Counts, populations: Path) -> Counts:
 
 
 def who_2023(table: Path, populations: Path) -> Counts:
-    counts = _as_in_owid(_who_counts(table), populations)
+    counts = as_in_owid(_who_counts(table), populations)
     return counts.changed(_AS_ZERO, **{role: np.fmax(v, 0) for role, v in counts.series.items()})
 
 
 def who_2026(table: Path, populations: Path) -> Counts:
-    return _as_in_owid(_who_counts(table), populations)
-
-
-def _latest(path: Path) -> Counts:
-    """A publisher's current file may change its layout at any time, so the reader takes it."""
-    from rates.data import reader
-
-    return reader.read_own(path, {}).counts
+    return as_in_owid(_who_counts(table), populations)
 
 
 def nyt_2021(path: Path) -> Counts:
@@ -157,7 +149,9 @@ def nyt_2021(path: Path) -> Counts:
     totals = table[["cases", "deaths"]]
     table[["cases", "deaths"]] = totals - totals.groupby(table.location).shift(fill_value=0)
     note = Note("Preparation", "New counts are the differences of the running totals.", odd=False)
-    return from_frame(table).changed(note, codes=tuple(table.drop_duplicates("location").fips))
+    return Counts.from_frame(table).changed(
+        note, codes=tuple(table.drop_duplicates("location").fips)
+    )
 
 
 def sars_reports(path: Path) -> pd.DataFrame:
@@ -218,8 +212,6 @@ BUILDERS: dict[str, Callable[..., Counts]] = {
     "jhu-2022": jhu_2022,
     "who-2023": who_2023,
     "who-2026": who_2026,
-    "who-latest": lambda table, populations: _as_in_owid(_latest(table), populations),
-    "owid-latest": _latest,
     "nyt-2021": nyt_2021,
     "sars-hong-kong": sars_hong_kong,
     "china-2020": china_2020,

@@ -18,7 +18,8 @@ import pandas as pd
 from scipy.linalg import toeplitz
 
 from rates.arrays import Floats, Ints
-from rates.data.counts import Counts, DateLike, checked_date
+from rates.data.counts import Counts
+from rates.data.dates import DateLike, as_date
 from rates.errors import (
     ConvergenceWarning,
     NotEstimableError,
@@ -29,12 +30,11 @@ from rates.errors import (
     warn,
 )
 from rates.models.distributed_lag.pql import fit_pql
-from rates.models.distributed_lag.summary import DistributedLagFit as DistributedLagFit
-from rates.models.distributed_lag.summary import summarise
-from rates.models.inputs import AnySource, as_counts, require_own_dates, require_periods, single
+from rates.models.distributed_lag.summary import DistributedLagFit, summarise
+from rates.models.inputs import require_own_dates, require_periods, single
 from rates.models.result import Estimate, fit_each
 from rates.parallel import one_blas_thread
-from rates.validation import choice, positive, refusal, several, switch, whole
+from rates.validation import choice, positive, require_columns, several, switch, whole
 
 LEAST_PERIODS = 10
 TAPERS = ("none", "start", "end", "both")
@@ -59,14 +59,8 @@ def distributed_lag(counts: Counts, columns: Ints, **options: Any) -> Estimate:
     It supposes one fixed rate and delay. Until the data are longer than the last lag, the estimate
     can be erratic and even negative. Where the residuals are correlated, as they are when reports
     have a weekly rhythm, the interval is too narrow.
-
-    References
-    ----------
-    Chan and Tong, "Estimating the death rate of an emerging infectious disease by time series
-    analysis".
     """
-    _check(counts)
-    require_periods("distributed-lag", counts, columns[-1], LEAST_PERIODS)
+    _check(counts, columns[-1])
     for day in _dates(options.get("outlier", ())):
         if day < counts.dates[0]:
             counts.column(day)  # refuses, with the range
@@ -115,29 +109,28 @@ def _terms(
         if counts.dates[0] <= day < counts.dates[-1] + pd.Timedelta(days=counts.step):
             terms[f"outlier {day:%Y-%m-%d}"] = np.arange(len(terms)) == counts.column(day)
     if covariates is not None:
+        require_columns("covariates", covariates)
         table = covariates.set_index("date") if "date" in covariates else covariates
         try:
             table = table.set_axis(pd.to_datetime(table.index)).reindex(counts.dates).astype(float)
-        except (ValueError, TypeError) as error:
+            np.asarray_chkfinite(table)
+        except (ValueError, TypeError):
             raise RatesError(
-                f"{option('covariates')} must hold numbers, one row a date ({error})."
+                f"{option('covariates')} must hold numbers, in one row for each date from "
+                f"{counts.dates[0]:%Y-%m-%d} to {counts.dates[-1]:%Y-%m-%d}."
             ) from None
-        if not (known := np.isfinite(table).all(axis=1)).all():
-            raise RatesError(
-                f"{option('covariates')} has no value for {known.idxmin():%Y-%m-%d}. Give one for "
-                "each date."
-            )
         terms = pd.concat([terms, table.loc[:, table.any()]], axis=1)
     return terms.astype(float)
 
 
-def _check(counts: Counts) -> None:
-    counts.require_days_or_weeks("distributed-lag")
+def _check(counts: Counts, column: int) -> None:
+    counts.require_even("distributed-lag")
     require_own_dates("distributed-lag", counts)
+    require_periods("distributed-lag", counts, column, LEAST_PERIODS)
 
 
 def _dates(outlier: DateLike | Sequence[DateLike] | None) -> list[pd.Timestamp]:
-    return [] if outlier is None else [checked_date("outlier", day) for day in several(outlier)]
+    return [] if outlier is None else [as_date(day, "outlier") for day in several(outlier)]
 
 
 def _lag_ranges(counts: Counts, min_lag: int, max_lag: int | str | None) -> list[Ints]:
@@ -153,7 +146,7 @@ def _lag_ranges(counts: Counts, min_lag: int, max_lag: int | str | None) -> list
 
 
 def fit_distributed_lag(
-    counts: AnySource,
+    counts: Counts,
     *,
     min_lag: int = 0,
     max_lag: int | str | None = None,
@@ -217,16 +210,10 @@ def fit_distributed_lag(
     taper, family = choice("taper", taper, TAPERS), choice("family", family, FAMILIES)
     intercept, non_negative = switch("intercept", intercept), switch("non_negative", non_negative)
     orders = [0, 1] if isinstance(ar, str) and ar == "auto" else [whole("ar", ar, 0, 7)]
-    if smoothness is not None:
-        smoothness = positive("smoothness", smoothness)
-    if covariates is not None and not isinstance(covariates, pd.DataFrame):
-        raise refusal("covariates", covariates, "a DataFrame with a row for each date")
-    counts = as_counts(counts)
-    counts.require_even("distributed-lag")
-    ranges = _lag_ranges(counts, min_lag, max_lag)
+    smoothness = None if smoothness is None else positive("smoothness", smoothness)
     counts = single(counts, "distributed-lag")
-    _check(counts)
-    require_periods("distributed-lag", counts, len(counts.dates) - 1, LEAST_PERIODS)
+    _check(counts, len(counts.dates) - 1)
+    ranges = _lag_ranges(counts, min_lag, max_lag)
     cases, deaths = np.nan_to_num(counts.cases[0]), np.nan_to_num(counts.deaths[0])
     if deaths.sum() <= 0:
         raise NotEstimableError("There are no deaths yet.")

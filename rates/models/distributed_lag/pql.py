@@ -18,6 +18,7 @@ import numpy as np
 from scipy.linalg import cho_factor, cho_solve, orth, solve_toeplitz, solve_triangular, toeplitz
 from scipy.optimize import brentq, lsq_linear, minimize_scalar
 from scipy.signal import lfilter
+from statsmodels.tsa.stattools import acovf
 
 from rates.arrays import Floats
 from rates.errors import NotEstimableError
@@ -126,9 +127,7 @@ def _penalised_fit(
 
 def _autoregression(residuals: Floats, order: int) -> tuple[Floats, Floats]:
     """The Yule-Walker coefficients, and the autocorrelations from lag 0."""
-    products = np.array(
-        [residuals[lag:] @ residuals[: len(residuals) - lag] for lag in range(order + 1)]
-    )
+    products = acovf(residuals, demean=False, nlag=order, fft=False) * len(residuals)
     if not order or products[0] < 1e-12:
         return np.zeros(order), np.eye(order + 1)[0]
     correlations = products / products[0]

@@ -3,7 +3,6 @@
 ``em``, aided by ``speed``, is the fast form of the published solver, which ``two_stage_plain.py``
 defines. ``npmle`` with ``gradient`` is the exact solver.
 ``stages`` nests two mixtures for the two-stage method, and ``interval`` gives their rates limits.
-Nothing in this folder loads pandas, so that a helper process starts quickly.
 """
 
 from contextlib import suppress

@@ -5,11 +5,11 @@ M-step needs only four sums over the places i for each point k, the `Sums`. Arra
 each period.
 """
 
-import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+import scipy  # its submodules load on first use
 
 from rates.arrays import Bools, Floats, Ints
 from rates.models.mixture.speed import floored_exp, keep_freed_memory
@@ -74,13 +74,8 @@ def joint(
 
 
 def constant_terms(counts: Floats, exposure: Floats) -> Floats:
-    """sum_i (y[i] log n[i] - log y[i]!), which `joint` leaves out of the log-likelihood.
-
-    Loading ``scipy.special`` for the factorials would add a tenth to a command's time.
-    """
-    distinct, at = np.unique(counts, return_inverse=True)
-    log_factorials = np.array([math.lgamma(count + 1) for count in distinct.tolist()])
-    return (counts * np.log(exposure) - log_factorials[at]).sum(axis=-1)
+    """sum_i (y[i] log n[i] - log y[i]!), which `joint` leaves out of the log-likelihood."""
+    return (counts * np.log(exposure) - scipy.special.gammaln(counts + 1)).sum(axis=-1)
 
 
 def _e_step(points: Floats, masses: Floats, features: Floats) -> tuple[Sums, Floats]:
@@ -133,9 +128,8 @@ def fit_em(counts: Floats, exposure: Floats, k: int, spread: float) -> Mixtures:
     # What the M-step needs of the data is the same in every iteration.
     means = counts + 0.1
     features = stacked(counts, exposure, means * np.log(means / exposure) - 0.1)
-    positive = np.where(counts > 0, counts, 1)  # so that 0 log 0 is 0
-    saturated = (counts * np.log(positive / exposure) - counts).sum(axis=1)
-    first_deviance = 2 * (counts * np.log(positive / means) + 0.1).sum(axis=1)
+    saturated = (scipy.special.rel_entr(counts, exposure) - counts).sum(axis=1)
+    first_deviance = 2 * scipy.special.kl_div(counts, means).sum(axis=1)
 
     rows = np.flatnonzero(~converged)  # the periods that are still being fitted
     sums, _ = _e_step(points, masses, features)

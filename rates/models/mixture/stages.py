@@ -1,131 +1,89 @@
-"""Both stages of the two-stage method, for a block of periods.
+"""Both stages of the two-stage method, for a block of periods. Arrays are (period, place)."""
 
-Arrays are (period, place).
-"""
-
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from rates.arrays import Floats
+from rates.arrays import Bools, Floats
 from rates.errors import NotEstimableError
 from rates.models.mixture import posterior, solve
 from rates.models.mixture.em import Mixtures
 from rates.models.mixture.interval import interval
 from rates.models.two_stage_plain import MAX_ITERATIONS
 
-if TYPE_CHECKING:
-    from rates.data.covariates import Covariates
-
 Columns = dict[str, Floats]
 HALF_A_CASE = 0.5
-NOT_IDENTIFIED = "Too few places have deaths for the effects of the covariates to be estimated."
 
 
 class Design(NamedTuple):
-    """``points`` and ``spreads`` each have a value for the cases, and one for the deaths."""
+    """``x`` has the centred covariates, if any, of the places that are ``complete`` in them."""
 
     solver: str
-    points: tuple[int, int]
+    K: int
+    L: int
     spreads: tuple[float, float]
-    covariates: "Covariates | None"
+    complete: Bools
+    x: Floats
+    coefficient_columns: list[str]
 
 
-def fitted_cases(rates: Floats, cases: Floats, population: Floats, solver: str) -> Floats:
-    """A point at zero would leave a place without cases no denominator, so the exact fit has a
-    floor: half a case, or what the pooled rate expects there if that is less."""
-    if solver == "paper":
-        return rates * population
-    pooled = cases.sum(axis=-1, keepdims=True) / population.sum(axis=-1, keepdims=True)
-    return np.maximum(rates * population, np.minimum(HALF_A_CASE, pooled * population))
+def fit_cases(y: Floats, n: Floats, design: Design) -> tuple[Mixtures, Floats]:
+    """The upper mixtures, and the fitted cases.
 
-
-def fit_stages(
-    block: tuple[Floats, Floats], population: Floats, design: Design
-) -> tuple[Columns, Columns]:
-    """The columns of the first stage, and those of the second for the periods that have deaths.
-
-    ``block`` holds the cases and the deaths.
+    A point at zero would leave a place without cases no denominator, so the exact fit has a floor:
+    half a case, or what the pooled rate expects there if that is less.
     """
-    cases, deaths = block
-    people, solver = np.tile(population, (len(cases), 1)), design.solver
-    upper = solve(cases, people, solver, design.points[0], design.spreads[0])
-    case_rates = posterior(upper, cases, people, solver, clusters=False).rates
-    fitted = fitted_cases(case_rates, cases, people, solver)
-    first = {
-        "fitted_cases": fitted,
-        "case_disparity": upper.disparity,
-        "case_gradient": upper.gradient,
-    }
-    if not (dead := deaths.any(axis=1)).any():
-        return first, {}
-    cases, deaths, fitted = cases[dead], deaths[dead], fitted[dead]
-    if design.covariates:
-        second = _with_covariates(cases, deaths, fitted, design.covariates, design)
-    else:
-        lower = solve(deaths, fitted, solver, design.points[1], design.spreads[1])
-        second = _columns(lower, cases, deaths, fitted, solver)
-    second["converged"] = (second["converged"].T * upper.converged[dead]).T
-    return first, second
+    upper = solve(y, n, design.solver, design.K, design.spreads[0])
+    y_tilde = n * posterior(upper, y, n, design.solver, clusters=False).rates
+    if design.solver == "exact":
+        pooled = y.sum(axis=1, keepdims=True) / n.sum(axis=1, keepdims=True)
+        y_tilde = np.maximum(y_tilde, np.minimum(HALF_A_CASE, pooled * n))
+    return upper, y_tilde
 
 
-def _columns(
-    lower: Mixtures,
-    cases: Floats,
-    deaths: Floats,
-    fitted: Floats,
-    solver: str,
-    relative_risk: Floats | float = 1.0,
-) -> Columns:
-    shared, cluster, probability = posterior(lower, deaths, fitted * relative_risk, solver)
-    rate, denominator = shared * relative_risk, np.where(cases >= HALF_A_CASE, cases, fitted)
-    low, high = interval(lower, deaths, denominator, rate, relative_risk)
-    return {
-        "rate": rate,
-        "low": low,
-        "high": high,
-        "fitted_deaths": rate * fitted,
-        "cluster": cluster.astype(float),
-        "cluster_probability": probability,
-        "death_disparity": lower.disparity,
-        "death_gradient": lower.gradient,
-        "converged": lower.converged.astype(float),
-    }
-
-
-def lower_with_covariates(
-    deaths: Floats, fitted: Floats, x: Floats, design: Design
-) -> tuple[Mixtures, Floats]:
-    """One period's mixture, and its coefficients."""
+def fit_deaths(d: Floats, y_tilde: Floats, design: Design) -> tuple[Mixtures, Floats]:
+    """The lower mixtures, and the coefficients b. With covariates, a block is one period."""
+    if not design.x.size:
+        return solve(d, y_tilde, design.solver, design.L, design.spreads[1]), np.empty(0)
     from rates.models.two_stage_covariates import fit_em  # statsmodels loads slowly
 
-    try:
-        found, b = fit_em(deaths, fitted, x, design.points[1], design.spreads[1])
-    except ValueError:
-        raise NotEstimableError(NOT_IDENTIFIED) from None
-    converged = found.iterations < MAX_ITERATIONS
-    fields = (found.z, found.p, found.disparity, found.iterations, converged, np.nan)
+    fit, b = fit_em(d[0], y_tilde[0], design.x, design.L, design.spreads[1])
+    fields = (fit.z, fit.p, fit.disparity, fit.iterations, fit.iterations < MAX_ITERATIONS, np.nan)
     return Mixtures(*(np.array([each]) for each in fields)), b
 
 
-def _with_covariates(
-    cases: Floats, deaths: Floats, fitted: Floats, covariates: "Covariates", design: Design
-) -> Columns:
-    """One period at a time. Where there is no fit, or a place lacks a value, all is blank."""
-    found = {"converged": np.full(cases.shape, np.nan)}
-    places = np.flatnonzero(covariates.has_values)
-    for period in range(len(cases)):
-        y, d, y_tilde = (each[None, period, places] for each in (cases, deaths, fitted))
-        try:
-            lower, b = lower_with_covariates(d[0], y_tilde[0], covariates.x, design)
-        except NotEstimableError:
-            continue
-        columns = _columns(lower, y, d, y_tilde, design.solver, np.exp(covariates.x @ b)[None])
-        columns |= dict(zip(coefficient_columns(covariates), b / covariates.sds, strict=True))
-        for name, values in columns.items():
-            found.setdefault(name, np.full(cases.shape, np.nan))[period, places] = values
-    return found
+def fit_block(block: tuple[Floats, Floats], n: Floats, design: Design) -> tuple[Columns, Columns]:
+    """From cases and deaths, the columns of the first stage and of the second.
 
-
-def coefficient_columns(covariates: "Covariates | None") -> list[str]:
-    return [f"coefficient_{name}" for name in covariates.names] if covariates else []
+    The second are for the periods that have deaths, and the places that are complete.
+    """
+    y, d = block
+    upper, y_tilde = fit_cases(y, np.tile(n, (len(y), 1)), design)
+    first = {
+        "fitted_cases": y_tilde,
+        "case_disparity": upper.disparity,
+        "case_gradient": upper.gradient,
+    }
+    if not (has_deaths := d.any(axis=1)).any():
+        return first, {}
+    y, d, y_tilde = (each[np.ix_(has_deaths, design.complete)] for each in (y, d, y_tilde))
+    try:
+        lower, b = fit_deaths(d, y_tilde, design)
+    except NotEstimableError:
+        return first, {}
+    relative_risk = np.exp(design.x @ b)
+    shared, cluster, probability = posterior(lower, d, y_tilde * relative_risk, design.solver)
+    rate = shared * relative_risk
+    low, high = interval(lower, d, np.where(y >= HALF_A_CASE, y, y_tilde), rate, relative_risk)
+    return first, dict(
+        zip(design.coefficient_columns, b, strict=True),
+        rate=rate,
+        low=low,
+        high=high,
+        fitted_deaths=rate * y_tilde,
+        cluster=cluster,
+        cluster_probability=probability,
+        death_disparity=lower.disparity,
+        death_gradient=lower.gradient,
+        converged=lower.converged & upper.converged[has_deaths],
+    )

@@ -6,9 +6,14 @@ import pytest
 
 import rates
 from rates_outbreak.tabulation import trend
+from rates_reader.origin import Origin
 from tests.helpers import FIELD, command, outbreak
 
 RUNS = 40
+
+
+def trend_of(counts):
+    return trend.trend(counts, Origin())
 
 
 def course(factor, seed, deaths_a_week=15, weeks=26):
@@ -37,24 +42,24 @@ def doubling(seed, size=3000):
 
 @pytest.mark.parametrize(("factor", "verdict"), [(3, trend.RISE), (1 / 3, trend.FALL)])
 def test_a_threefold_change_is_found_nine_times_in_ten(factor, verdict):
-    found = [trend.trend(course(factor, seed)).verdict for seed in range(RUNS)]
+    found = [trend_of(course(factor, seed)).verdict for seed in range(RUNS)]
     assert found.count(verdict) >= 0.9 * RUNS
 
 
 @pytest.mark.parametrize("days", [182, 70])
 def test_a_steady_rate_seldom_seems_to_change_even_if_the_data_begin_late(days):
     whole = (course(1, seed) for seed in range(RUNS))
-    found = [trend.trend(each.between(start=each.dates[-days])).verdict for each in whole]
+    found = [trend_of(each.between(start=each.dates[-days])).verdict for each in whole]
     assert found.count(trend.UNCLEAR) >= 0.9 * RUNS
 
 
 def test_few_deaths_cannot_tell_and_few_weeks_have_no_periods():
-    assert trend.trend(course(1, 0, deaths_a_week=0.5)).verdict == trend.TOO_FEW
-    assert trend.trend(course(1, 0, weeks=3)) is None
+    assert trend_of(course(1, 0, deaths_a_week=0.5)).verdict == trend.TOO_FEW
+    assert trend_of(course(1, 0, weeks=3)) is None
 
 
 def test_a_real_fall_is_found_between_periods_that_do_not_overlap():
-    found = trend.trend(rates.read(FIELD / "fourfold_fall.csv"))
+    found = trend_of(rates.read(FIELD / "fourfold_fall.csv"))
     assert found.verdict == trend.FALL and found.earlier[1] < found.recent[0]
 
 

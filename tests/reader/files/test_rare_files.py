@@ -13,7 +13,7 @@ import pandas as pd
 import pytest
 
 import rates
-from rates.arrays import grouped
+from rates_outbreak.arrays import grouped
 from rates_reader.files import dates
 from tests.reader.cases import Gives, check, days, rows
 

@@ -6,10 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rates.arrays import NO_DAY, Floats, Ints, sums
-from rates.data.counts import WEEK, Counts
+from rates.arrays import Floats, Ints
+from rates.data.counts import Counts
+from rates.data.dates import WEEK
 from rates.errors import NotEstimableError, RatesError, option
 from rates.models.result import Estimate, fit_each
+from rates_outbreak.arrays import NO_DAY, sums
 from rates_outbreak.patients.follow_up import FollowUp
 from rates_outbreak.patients.outcome import Outcome
 
@@ -87,4 +89,4 @@ def fit_patients(
         return fit(durations(own.patients if needs_recoveries else _usable(own.patients)))
 
     dated = counts.changed(patients=patients.keep(patients.day != NO_DAY))
-    return fit_each(dated, columns, fit_one, extra, with_patients=True)
+    return fit_each(dated, columns, fit_one, extra)

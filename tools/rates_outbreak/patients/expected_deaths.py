@@ -17,10 +17,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rates.arrays import Floats, Ints, ratio, sums
-from rates.models.delay import Delay, is_auto, mean_days
+from rates.arrays import Floats, Ints, ratio
 from rates.models.naive import clopper_pearson
 from rates_outbreak import RECENT_DAYS
+from rates_outbreak.arrays import sums
+from rates_outbreak.delay import Delay, is_auto, mean_days
 from rates_outbreak.intervals import widened
 from rates_outbreak.patients.follow_up import FollowUp
 from rates_outbreak.patients.outcome import Outcome

@@ -7,7 +7,10 @@ from typing import Any
 import numpy as np
 import scipy  # its submodules load on first use
 
-from rates.arrays import NO_DAY, Bools, Floats, Ints, ratio
+from rates.arrays import Bools, Floats, Ints, ratio
+from rates.data.counts import Counts
+from rates_outbreak.arrays import NO_DAY
+from rates_outbreak.grid import by_case
 from rates_outbreak.patients.outcome import Outcome
 
 # An outcome is long overdue after a multiple of the median time that such outcomes take.
@@ -86,6 +89,10 @@ class FollowUp:
             return kept
         return replace(kept, today=last_day, reported=kept.day, report_lag=0 * kept.report_lag)
 
+    def until(self, last_day: int) -> "FollowUp":
+        """Without the later cases. The undated stay."""
+        return self.keep((self.day <= last_day) | (self.day == NO_DAY), today=last_day)
+
     @cached_property
     def state(self) -> Ints:
         """The outcome as it was today. One without a date counts from the date of its case."""
@@ -116,6 +123,11 @@ class FollowUp:
         share = self.weight[is_new].sum() / self.weight.sum()
         deaths, new_deaths = (int(self.weight[who].sum()) for who in (died, died & is_new))
         return bool(scipy.special.bdtr(new_deaths, deaths, share) < SIGNIFICANCE_LEVEL)
+
+    def deaths_at_case(self, counts: Counts) -> Floats | None:
+        """The grid of the deaths that took the date of their case, if only some of them did."""
+        who = (self.outcome == Outcome.DIED) & np.isnan(self.delay) & (not counts.deaths_by_case)
+        return by_case(counts, who) if (who & (self.day != NO_DAY)).any() else None
 
     def with_alive_as_ill(self) -> "FollowUp":
         """If `alive_may_be_ill`, those who are called alive without a date have no outcome yet."""

@@ -10,12 +10,16 @@ from collections.abc import Callable
 
 import numpy as np
 
-from rates.arrays import NO_DAY, Bools, Floats, Ints, ratio, running_total, sums, trailing_sum
-from rates.data.counts import WEEK, Counts
+from rates.arrays import Bools, Floats, Ints, ratio, running_total, trailing_sum
+from rates.data.counts import Counts
+from rates.data.dates import WEEK
 from rates.errors import RatesError, option, typed, warn
-from rates.models.result import Estimate, share_text
+from rates.models.result import Estimate
 from rates.validation import choice
 from rates_outbreak import RECENT_DAYS, UNKNOWN
+from rates_outbreak.arrays import NO_DAY, sums
+from rates_outbreak.grid import by_case, with_undated
+from rates_outbreak.intervals import share_text
 from rates_outbreak.patients.follow_up import MANY_LOST
 from rates_outbreak.patients.outcome import Outcome
 
@@ -71,7 +75,7 @@ def _with_lost(counts: Counts, role: str, sign: int) -> Counts:
     """Counts stay whole, so the fractions of patients are rounded as they add up."""
     patients = counts.patients
     assert patients is not None
-    so_far = np.cumsum(counts.by_case(patients.is_lost), axis=1)
+    so_far = np.cumsum(by_case(counts, patients.is_lost), axis=1)
     dated = np.diff(np.floor(so_far + 0.5), prepend=0)
     undated = dict(counts.undated)
     if "cases" in undated:
@@ -85,11 +89,11 @@ def _to_date(counts: Counts, columns: Ints) -> Floats:
     """The patients by their outcome on each date. The undated count on the last."""
     patients = counts.patients
     assert patients is not None
-    lost = counts.by_case(patients.is_lost)
+    lost = by_case(counts, patients.is_lost)
     if counts.undated:
         weight = patients.weight * (patients.is_lost & (patients.day == NO_DAY))
         lost[:, -1] += sums(patients.place, weight, len(lost))
-    whole = counts.with_undated()
+    whole = with_undated(counts)
     recoveries = 0 * lost if whole.recoveries is None else whole.recoveries
     cases, lost, recovered, died = (
         running_total(each)[:, columns] for each in (whole.cases, lost, recoveries, whole.deaths)
@@ -112,7 +116,7 @@ def _described(counts: Counts, columns: Ints, method: str) -> tuple[Floats, Bool
     to_date = _to_date(counts, columns)
     if method not in OF_THE_MOMENT or counts.step > WEEK:
         return to_date, np.zeros(to_date.shape[1:], bool), _has_many_lost(to_date)
-    grids = np.array([counts.by_case(patients.outcome == each) for each in Outcome])
+    grids = np.array([by_case(counts, patients.outcome == each) for each in Outcome])
     recent = trailing_sum(grids, RECENT_DAYS // counts.step)[:, :, columns]
     are_enough = recent.sum(axis=0) >= FEW_PATIENTS
     many = np.where(are_enough, _has_many_lost(recent), _has_many_lost(to_date))
@@ -136,7 +140,7 @@ def allow_for_lost(
     columns: Ints,
     method: str,
     unknown: str | None,
-    estimator: Callable[[Counts], Estimate],
+    assuming: Callable[[str], Estimate],
 ) -> None:
     """Where many were lost, say so. Without a supposition, also widen the interval."""
     patients = counts.patients
@@ -150,7 +154,7 @@ def allow_for_lost(
         return
     supposed = unknown or ("drop" if method in BY_RECORDED_OUTCOMES else "alive")
     if unknown is None and method in WIDENED:
-        supposed, without = "both", estimator(supposing(counts, "drop"))
+        supposed, without = "both", assuming("drop")
         borrowed = ~many & ((1 - MANY_LOST) * without.rate > result.rate)
         reach = np.fmax(without.high, np.where(many, ratio(died, known), 0))
         result.high = np.where(many | borrowed, np.fmax(result.high, reach), result.high)

@@ -13,8 +13,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import softmax
 
-from rates.arrays import Floats, Ints, sums
-from rates.models.delay import Delay, delay_weights, is_auto
+from rates.arrays import Floats, Ints
+from rates_outbreak.arrays import sums
+from rates_outbreak.delay import Delay, delay_weights, is_auto
 from rates_outbreak.patients.follow_up import FollowUp
 from rates_outbreak.patients.outcome import Outcome
 

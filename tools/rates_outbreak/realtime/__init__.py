@@ -10,10 +10,10 @@ import numpy as np
 from rates.arrays import Floats, Ints, trailing_sum
 from rates.data.counts import Counts
 from rates.errors import NotEstimableError, RatesError
-from rates.models.delay import AUTO, Delay, is_auto
-from rates.models.inputs import require_course
 from rates.models.result import Estimate
 from rates_outbreak import RECENT_DAYS
+from rates_outbreak.delay import AUTO, Delay, is_auto
+from rates_outbreak.grid import require_course
 from rates_outbreak.realtime import late_reports
 from rates_outbreak.realtime.constants import USUAL, Constants
 from rates_outbreak.realtime.delay_uncertainty import TOO_FEW, WIDE_FACTOR

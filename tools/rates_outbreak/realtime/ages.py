@@ -2,10 +2,12 @@
 
 import numpy as np
 
-from rates.arrays import Floats, occurred, ratio, sums, trailing_sum
+from rates.arrays import Floats, occurred, ratio, trailing_sum
 from rates.data.counts import Counts
-from rates.models.delay import delay_weighted
+from rates_outbreak.arrays import sums
+from rates_outbreak.delay import delay_weighted
 from rates_outbreak.events import NO_BAND, Events
+from rates_outbreak.grid import columns_of, gridded
 
 
 def case_weights(counts: Counts, typical: Floats, prior_deaths: float) -> Floats | None:
@@ -23,15 +25,17 @@ def case_weights(counts: Counts, typical: Floats, prior_deaths: float) -> Floats
     expected = due * np.nan_to_num(ratio(died.sum(axis=0), due.sum(axis=0)))
     relative = (died + prior_deaths) / (expected + prior_deaths)
 
-    weight = np.where(cases.band == NO_BAND, 1, relative[cases.band, counts.columns_of(cases.day)])
+    weight = np.where(cases.band == NO_BAND, 1, relative[cases.band, columns_of(counts, cases.day)])
     amount = occurred(cases.amount)
-    weighted, plain = (counts.gridded(cases.place, cases.day, x) for x in (amount * weight, amount))
+    weighted, plain = (
+        gridded(counts, cases.place, cases.day, x) for x in (amount * weight, amount)
+    )
     return np.nan_to_num(ratio(weighted, plain), nan=1)
 
 
 def _by_band(counts: Counts, events: Events, bands: int) -> Floats:
     assert events.band is not None
-    column, periods = counts.columns_of(events.day), len(counts.dates)
+    column, periods = columns_of(counts, events.day), len(counts.dates)
     known = (column >= 0) & (events.band != NO_BAND)
     cell = (events.band * periods + column)[known]
     return occurred(sums(cell, events.amount[known], bands * periods).reshape(bands, periods))

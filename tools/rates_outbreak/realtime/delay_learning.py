@@ -13,7 +13,7 @@ from scipy.special import softmax, xlogy
 
 from rates.arrays import Floats
 from rates.data.counts import Counts
-from rates.models.delay import Delay, delay_weights, is_auto, mean_days
+from rates_outbreak.delay import Delay, delay_weights, is_auto, mean_days
 from rates_outbreak.realtime.constants import USUAL, Constants
 from rates_outbreak.realtime.exposure import LEAST_DUE, Exposure, Week
 

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from rates.arrays import Z95, Bools, Floats
-from rates.models.result import Estimate, share_text
+from rates.models.result import Estimate
+from rates_outbreak.intervals import share_text
 from rates_outbreak.realtime.delay_learning import Belief
 
 SHORT_DAYS, LONG_DAYS = 3.5, 26  # the mean delays under which a reason gives the rate

@@ -11,10 +11,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from rates.arrays import Bools, Floats, Ints, last_true, occurred, pick, ratio, trailing_sum
 from rates.data.counts import Counts
-from rates.models.delay import delay_weighted
+from rates.data.oddities import silent
+from rates_outbreak.delay import delay_weighted
 from rates_outbreak.realtime.constants import Constants
 from rates_outbreak.realtime.opening import Opening
-from rates_outbreak.silence import silent
 
 STRAY_DEATHS = 2  # this many deaths in four weeks do not yet set a pace
 UNDATED_MEMORY_DAYS, PRIOR_DEATHS = 56, 2  # for a place's share of deaths that lack a date

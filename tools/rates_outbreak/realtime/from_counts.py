@@ -7,10 +7,11 @@ from scipy.special import log_ndtr, ndtri_exp
 
 from rates.arrays import Z95, Floats, Ints, occurred, ratio, trailing_sum
 from rates.data.counts import Counts
-from rates.models.delay import Delay
+from rates.data.oddities import stopped
 from rates.models.result import Estimate
 from rates.parallel import thread_map
 from rates_outbreak import RECENT_DAYS
+from rates_outbreak.delay import Delay
 from rates_outbreak.realtime import ages
 from rates_outbreak.realtime.constants import Constants
 from rates_outbreak.realtime.delay_learning import Learner, candidates
@@ -18,7 +19,6 @@ from rates_outbreak.realtime.delay_uncertainty import Margins, explain_uncertain
 from rates_outbreak.realtime.exposure import LEAST_DUE, ConvolvedTotals
 from rates_outbreak.realtime.reasons import explain
 from rates_outbreak.realtime.tracking import Bank, Track
-from rates_outbreak.silence import stopped
 
 
 def estimate_from_counts(

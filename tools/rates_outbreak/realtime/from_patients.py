@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from rates.arrays import NO_DAY, Floats, Ints, ratio, sums, trailing_sum
+from rates.arrays import Floats, Ints, ratio, trailing_sum
 from rates.data.counts import Counts
-from rates.models.delay import Delay
 from rates.models.result import Estimate
 from rates.parallel import thread_map
 from rates_outbreak import RECENT_DAYS
+from rates_outbreak.arrays import NO_DAY, sums
+from rates_outbreak.delay import Delay
 from rates_outbreak.patients.expected_deaths import Forecast
 from rates_outbreak.patients.follow_up import FollowUp
 from rates_outbreak.patients.outcome import Outcome

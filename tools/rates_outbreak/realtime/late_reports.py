@@ -6,9 +6,12 @@ import numpy as np
 import pandas as pd
 from scipy.special import betainc
 
-from rates.arrays import NO_DAY, Bools, Floats, Ints, occurred, ratio, shifted, sums, trailing_sum
-from rates.data.counts import WEEK, Counts
+from rates.arrays import Bools, Floats, Ints, occurred, ratio, shifted, trailing_sum
+from rates.data.counts import Counts
+from rates.data.dates import WEEK
+from rates_outbreak.arrays import NO_DAY, sums
 from rates_outbreak.events import Events
+from rates_outbreak.grid import gridded
 
 LONGEST_DAYS = 90  # any report is taken to be in by then
 RECENT_DAYS = 21  # the reports of so many days show how late they are now
@@ -112,7 +115,7 @@ def by_report(counts: Counts) -> Counts:
     for role, own in counts.events.items():
         if own.reported is not None:
             events[role] = replace(own, day=own.reported)
-            moved = [counts.gridded(own.place, day, own.amount) for day in (own.reported, own.day)]
+            moved = [gridded(counts, own.place, day, own.amount) for day in (own.reported, own.day)]
             # Any that were left out of the counts, as the lost may be, stay out in proportion.
             kept = ratio(np.nansum(counts.series[role], axis=1), moved[1].sum(axis=1))
             grids[role] = moved[0] * np.nan_to_num(kept, nan=1)[:, None]

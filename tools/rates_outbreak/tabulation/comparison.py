@@ -9,8 +9,7 @@ import pandas as pd
 from rates.arrays import Z95, Floats, Ints, ratio
 from rates.data.names import key
 from rates.errors import RatesError, option, some
-from rates.models.result import share_text
-from rates_outbreak.intervals import widened
+from rates_outbreak.intervals import share_text, widened
 from rates_outbreak.tabulation.columns import Columns
 from rates_outbreak.tabulation.rows import Rows, add_reason
 

@@ -3,10 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from rates.arrays import Bools, Floats, Ints, ratio, sums
-from rates.data.counts import WEEK, Counts
-from rates.models.delay import Delay, is_auto
+from rates.arrays import Bools, Floats, Ints, ratio
+from rates.data.counts import Counts
+from rates.data.dates import WEEK
 from rates.models.naive import clopper_pearson
+from rates_outbreak.arrays import sums
+from rates_outbreak.delay import Delay, is_auto
 from rates_outbreak.patients.expected_deaths import Forecast, Outlook
 from rates_outbreak.patients.follow_up import MANY_LOST, FollowUp
 from rates_outbreak.patients.lost import FEW_PATIENTS, SUPPOSED, supposing, unknown_text

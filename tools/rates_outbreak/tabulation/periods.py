@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from rates.arrays import Floats, Ints, occurred, ratio, running_total
-from rates.data.counts import WEEK, Counts
-from rates.models.delay import Delay, delay_weighted
+from rates.data.counts import Counts
+from rates.data.dates import WEEK
 from rates.models.naive import clopper_pearson
+from rates_outbreak.delay import Delay, delay_weighted
 from rates_outbreak.intervals import widened
 from rates_outbreak.realtime.delay_learning import Learner
 

@@ -7,13 +7,15 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from rates.arrays import Bools, Ints, first_rows, occurred, ratio, summed_by_cell
+from rates.arrays import Bools, Ints, occurred, ratio
 from rates.data import ROLES
-from rates.data.counts import WEEK, Counts
+from rates.data.counts import Counts
+from rates.data.dates import WEEK
+from rates.data.stops import MATERIAL_SHARE, Ending, Stop, endings, stop_text
 from rates.errors import NotEstimableError, RatesWarning
-from rates.models.delay import Delay
+from rates_outbreak.arrays import first_rows, summed_by_cell
+from rates_outbreak.delay import Delay
 from rates_outbreak.estimation import estimate
-from rates_outbreak.stops import MATERIAL_SHARE, Ending, Stop, endings, stop_text
 from rates_outbreak.tabulation.columns import Entries
 from rates_outbreak.tabulation.periods import period_rates
 from rates_outbreak.tabulation.rows import NO_DEATH_YET, NO_FOLLOW_UP, Groups, Rows, add_reason

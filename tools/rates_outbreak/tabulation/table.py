@@ -6,26 +6,25 @@ groups' rates, from a line list or from counts. ``comparison`` sets them against
 """
 
 from collections.abc import Sequence
-from typing import Any, Unpack
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from rates.arrays import Ints, first_rows, grouped
-from rates.data.counts import Counts, DateLike
+from rates.arrays import Ints
+from rates.data.counts import Counts
+from rates.data.dates import DateLike
 from rates.errors import RatesError, option, warn
-from rates.models.delay import AUTO, Delay, delay_weights, is_auto
 from rates.validation import several
+from rates_outbreak.arrays import first_rows, grouped
+from rates_outbreak.delay import AUTO, Delay, delay_weights, is_auto
+from rates_outbreak.grid import abrupt_end
 from rates_outbreak.patients.lost import check_unknown, warn_of_lost
-from rates_outbreak.silence import abrupt_end
 from rates_outbreak.tabulation import comparison
 from rates_outbreak.tabulation.columns import Columns, Grouping, Request
 from rates_outbreak.tabulation.patients import PatientRates
 from rates_outbreak.tabulation.rows import ALL, COLUMNS, Groups, finished
 from rates_outbreak.tabulation.strata import CountRates
-from rates_reader.api import read_source
-from rates_reader.arguments import FileLike
-from rates_reader.options import ReadKeywords
 
 MOST_CELLS = 50_000  # groups, times the strata that they are adjusted for
 _OWN_COLUMNS = (*COLUMNS, "standardised", "ratio", "ratio_low", "ratio_high", "reason")
@@ -33,69 +32,17 @@ Texts = str | Sequence[str] | None
 
 
 def tabulate(
-    source: FileLike | Counts,
+    counts: Counts,
+    columns: Columns,
     by: Texts = None,
-    *,
     adjust: Texts = None,
     reference: Texts = None,
     unknown: str | None = None,
     date: DateLike | None = None,
     locations: Texts = None,
     delay: Delay | None = None,
-    **options: Unpack[ReadKeywords],
 ) -> pd.DataFrame:
-    """The patients by group: how many died, and how many will have died in the end.
-
-    Parameters
-    ----------
-    source : str, Path, DataFrame or Counts
-        A line list, or counts with places or strata. Anything that `read` takes, or its result.
-    by : str or list of str, optional
-        Columns. ``"age:5,15,45"`` makes bands, ``"onset:month"`` cohorts, and
-        ``"onset:2014-07-01"`` those before and from a date. ``"location"`` is the place. Counts
-        are cut into periods by ``"date:month"`` and the like.
-    adjust : str or list of str, optional
-        Columns in the same form. Rates are standardised to their mix among all the patients.
-    reference : str or list of str, optional
-        The label of the group with which the others are compared.
-    unknown : {"alive", "drop"}, optional
-        What to assume of patients lost to follow-up. By default ``rate`` assumes that they
-        survived, and ``low`` and ``high`` give a range that also covers leaving them out.
-    date : str or date, optional
-        Count the cases and outcomes up to this date.
-    locations : str or list of str, optional
-        Count only these places.
-    delay : str, optional
-        The delay from case to death, as in `estimate`. By default it is learned.
-    **options
-        Options of `read`, such as ``where`` and ``as_of``.
-
-    Returns
-    -------
-    DataFrame
-        A row for each group in its natural order, and a last row ``All``. After the groups' columns
-        come ``cases``, ``deaths``, ``recovered`` and ``unknown``, who have no outcome. ``naive``
-        supposes that these all live, ``resolved`` leaves them out, and ``most`` supposes that they
-        all die. ``rate``, ``low`` and ``high`` are the estimate and its 95% interval, which
-        include the ``deaths_to_come``. ``adjust`` adds ``standardised``, and ``reference`` adds
-        ``ratio``, ``ratio_low`` and ``ratio_high``. Last is ``reason``.
-
-    References
-    ----------
-    docs/line-lists.md gives the methods, and how well they forecast real outbreaks.
-
-    Examples
-    --------
-    >>> patients = pd.DataFrame(
-    ...     {"age": [3, 30, 40, 70], "outcome": ["died", "recovered", "recovered", "died"]}
-    ... )
-    >>> tabulate(patients, by="age:5,65")[["age", "cases", "deaths", "rate"]]
-           age  cases  deaths  rate
-    0       <5    1.0     1.0   1.0
-    1  5 to 64    2.0     0.0   0.0
-    2      65+    1.0     1.0   1.0
-    3      All    4.0     2.0   0.5
-    """
+    """See `rates.tabulate`. ``columns`` puts the patients or the counts in groups."""
     lists = {"by": by, "adjust": adjust, "reference": reference}
     texts: dict[str, list[Any]] = {k: [] if v is None else several(v) for k, v in lists.items()}
     for keyword in ("adjust", "reference"):
@@ -103,9 +50,7 @@ def tabulate(
             raise RatesError(f"{option(keyword)} compares groups. Name them with {option('by')}.")
     if delay is not None and not is_auto(delay):
         delay_weights(delay)
-    counts = read_source(source, options, totals_suffice=date is None)
     check_unknown(unknown, counts)
-    columns = _columns_of(counts)
     wanted = [_request(k, text, columns.titles) for k in ("by", "adjust") for text in texts[k]]
     if len({each.name.casefold() for each in wanted}) < len(wanted):
         raise RatesError(f"Name each column once in {option('by')} and {option('adjust')}.")
@@ -150,13 +95,6 @@ def tabulate(
     table.attrs["has_outcomes"] = counts.patients is not None or counts.recoveries is not None
     table.attrs["by_period"] = any(each.is_of_periods for each in shown)
     return table
-
-
-def _columns_of(counts: Counts) -> Columns:
-    """Counts that came from no file, or have lost the way to it, can be grouped by location."""
-    from rates.data import reader
-
-    return counts.origin or reader.Origin()
 
 
 def _request(keyword: str, text: object, titles: Sequence[str]) -> Request:

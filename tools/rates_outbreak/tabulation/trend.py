@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 
 from rates.arrays import occurred
-from rates.data.counts import WEEK, Counts
-from rates.models.delay import Delay
-from rates_outbreak.stops import MATERIAL_SHARE
+from rates.data.counts import Counts
+from rates.data.dates import WEEK
+from rates.data.stops import MATERIAL_SHARE
+from rates_outbreak.delay import Delay
+from rates_outbreak.tabulation.columns import Columns
 from rates_outbreak.tabulation.periods import earlier_level
 from rates_outbreak.tabulation.table import tabulate
 
@@ -35,7 +37,9 @@ class Trend(NamedTuple):
     verdict: str
 
 
-def trend(counts: Counts, unknown: str | None = None, delay: Delay | None = None) -> Trend | None:
+def trend(
+    counts: Counts, columns: Columns, unknown: str | None = None, delay: Delay | None = None
+) -> Trend | None:
     """The two periods are a `tabulate` by date. A short, coarse or broken series has none."""
     if counts.step > WEEK or not (lengths := _lengths(counts)):
         return None
@@ -54,8 +58,7 @@ def trend(counts: Counts, unknown: str | None = None, delay: Delay | None = None
     reference, latest = f"{earlier:%Y-%m-%d} to {gap - day:%Y-%m-%d}", f"from {recent:%Y-%m-%d}"
 
     by = f"date:{','.join(cuts)}"
-    counts = counts.changed(origin=None)  # so that "date" is the cases' own, whatever the columns
-    table = tabulate(counts, by, reference=reference, unknown=unknown, delay=delay)
+    table = tabulate(counts, columns, by, reference=reference, unknown=unknown, delay=delay)
     if (row := table[table.date == latest]).empty:
         return None
     ratio, low, high = row[["ratio", "ratio_low", "ratio_high"]].iloc[0]

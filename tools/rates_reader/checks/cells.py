@@ -5,9 +5,11 @@ import re
 
 import numpy as np
 
-from rates.arrays import NO_DAY, Floats
-from rates.data.counts import YEAR, Note
+from rates.arrays import Floats
+from rates.data.counts import Note
+from rates.data.dates import YEAR
 from rates.errors import plural, some
+from rates_outbreak.arrays import NO_DAY
 from rates_reader.checks.problem import Findings, Problem
 from rates_reader.files.numbers import is_number
 from rates_reader.guess import vocabulary

@@ -5,11 +5,12 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import pandas as pd
 
-from rates.arrays import NO_DAY
 from rates.data import WEEKDAYS
-from rates.data.counts import NO_PLACE, WEEK, Counts, Note, as_date
+from rates.data.counts import NO_PLACE, Counts, Note
+from rates.data.dates import WEEK, as_date
 from rates.data.names import key
 from rates.errors import plural, some, typed
+from rates_outbreak.arrays import NO_DAY
 from rates_reader.checks.stops import stops_of_strata
 from rates_reader.files.dates import EPOCH, period_parts
 from rates_reader.guess.calendar import LONG_GAP_DAYS, dated_columns, rows_by_day

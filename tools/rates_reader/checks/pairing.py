@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from rates.arrays import NO_DAY
 from rates.data.counts import Note
 from rates.errors import plural, some, typed
+from rates_outbreak.arrays import NO_DAY
 from rates_reader.arguments import Answers
 from rates_reader.checks.problem import Findings, Problem
 from rates_reader.files.dates import EPOCH

@@ -6,7 +6,8 @@ from enum import Enum, auto
 
 import numpy as np
 
-from rates.data.counts import UNDATED, Counts, Note
+from rates.data.counts import Counts, Note
+from rates.data.dates import UNDATED
 from rates.errors import RatesError, plural
 from rates_outbreak.patients.outcome import Outcome
 from rates_reader.answers import CASES_AND_DEATHS, Past

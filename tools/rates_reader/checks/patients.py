@@ -4,10 +4,11 @@ import re
 
 import numpy as np
 
-from rates.arrays import NO_DAY, grouped
-from rates.data.counts import WEEK, Note, day_number
+from rates.data.counts import Note
+from rates.data.dates import WEEK, day_number
 from rates.data.names import key
 from rates.errors import plural, some, typed
+from rates_outbreak.arrays import NO_DAY, grouped
 from rates_outbreak.patients.outcome import Outcome
 from rates_reader.checks.outcomes import check_outcomes
 from rates_reader.checks.problem import Findings, Problem

@@ -4,9 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rates.arrays import NO_DAY, Bools, Floats, Ints
-from rates.data.counts import UNDATED, Note
+from rates.arrays import Bools, Floats, Ints
+from rates.data.counts import Note
+from rates.data.dates import UNDATED
 from rates.errors import RatesError, plural, typed
+from rates_outbreak.arrays import NO_DAY
 from rates_reader.arguments import Answers
 from rates_reader.checks.overlaps import check_overlaps
 from rates_reader.checks.problem import Findings, Problem

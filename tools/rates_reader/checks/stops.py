@@ -6,9 +6,11 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from rates.arrays import NO_DAY, occurred, ratio, summed_by_cell
+from rates.arrays import occurred, ratio
+from rates.data.stops import LEAST_MISSING, Stop, endings
 from rates.errors import RatesError
-from rates_outbreak.stops import LEAST_MISSING, Stop, endings
+from rates_outbreak.arrays import NO_DAY, summed_by_cell
+from rates_outbreak.grid import columns_of
 from rates_reader.answers import CASES_AND_DEATHS
 from rates_reader.checks.problem import Findings, Problem
 from rates_reader.guess.header import header_of
@@ -66,7 +68,7 @@ def _by_stratum(part: Part, result: Result) -> Iterator[pd.DataFrame]:
             "role": series.role,
             "place": places[series.place],
             "stratum": np.array(strata.names, object)[strata.index[source]],
-            "column": result.counts.columns_of(series.day),
+            "column": columns_of(result.counts, series.day),
             "amount": series.count,
         }
         yield pd.DataFrame(found).query("column >= 0")

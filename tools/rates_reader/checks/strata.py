@@ -6,10 +6,11 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from rates.arrays import Floats, Ints, grouped, summed_by_cell
+from rates.arrays import Floats, Ints
 from rates.data.counts import Note
 from rates.data.names import plain
 from rates.errors import some, typed
+from rates_outbreak.arrays import grouped, summed_by_cell
 from rates_reader.arguments import Answers
 from rates_reader.checks import sums
 from rates_reader.checks.problem import Findings, Problem

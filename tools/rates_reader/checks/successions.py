@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from rates.arrays import NO_DAY, Bools, Floats, Ints
+from rates.arrays import Bools, Floats, Ints
 from rates.data.counts import Note
 from rates.data.names import plain
 from rates.errors import some, typed
+from rates_outbreak.arrays import NO_DAY
 from rates_reader.checks.problem import Findings, Problem
 from rates_reader.guess.header import header_of
 from rates_reader.guess.vocabulary import age_range

@@ -9,10 +9,11 @@ from typing import Any, Protocol
 import numpy as np
 import pandas as pd
 
-from rates.arrays import Bools, Ints, first_rows, grouped
+from rates.arrays import Bools, Ints
 from rates.data.counts import Note
 from rates.data.names import clean
 from rates.errors import RatesError
+from rates_outbreak.arrays import first_rows, grouped
 from rates_reader.files.marks import is_blank
 
 HEAD_ROWS = 50  # the header is among these

@@ -6,8 +6,9 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from rates.arrays import NO_DAY, Floats, Ints
+from rates.arrays import Floats, Ints
 from rates.errors import RatesError, some, typed
+from rates_outbreak.arrays import NO_DAY
 from rates_reader.answers import Reading
 from rates_reader.files.cells import Cells
 from rates_reader.groups.labels import is_unknown

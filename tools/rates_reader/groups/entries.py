@@ -5,10 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rates.arrays import NO_DAY, Bools, Floats, Ints, grouped, summed_by_cell
+from rates.arrays import Bools, Floats, Ints
 from rates.data import ROLES
-from rates.data.counts import ONE_PLACE, UNDATED, Counts
+from rates.data.counts import ONE_PLACE, Counts
+from rates.data.dates import UNDATED
 from rates.errors import RatesError, option, warn
+from rates_outbreak.arrays import NO_DAY, grouped, summed_by_cell
+from rates_outbreak.grid import columns_of
 from rates_outbreak.tabulation.columns import UNDATED_PERIOD, Entries, Grouping, Request
 from rates_reader.files.cells import Cells
 from rates_reader.groups import grouping
@@ -120,7 +123,7 @@ class CountColumns:
                         -1 if name in totals else 0 if is_combined else position.get(name, -1)
                         for name in map(str.casefold, series.names)
                     ]
-                    place, period = np.array(rows)[series.place], counts.columns_of(series.day)
+                    place, period = np.array(rows)[series.place], columns_of(counts, series.day)
                     kept = (place >= 0) & ((period >= 0) | (series.day == NO_DAY))
                     if series.role in counts.series:
                         yield _kept(Tally(series.role, place, period, series.count, [*cells]), kept)

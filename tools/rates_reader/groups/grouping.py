@@ -5,10 +5,12 @@ from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
-from rates.arrays import NO_DAY, Ints
-from rates.data.counts import ONE_PLACE, Counts, day_number
+from rates.arrays import Ints
+from rates.data.counts import ONE_PLACE, Counts
+from rates.data.dates import day_number
 from rates.data.names import key
 from rates.errors import RatesError, option
+from rates_outbreak.arrays import NO_DAY
 from rates_outbreak.tabulation.columns import UNKNOWN, Grouping, Request
 from rates_reader.answers import Reading
 from rates_reader.files.cells import Cells

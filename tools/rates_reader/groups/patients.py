@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from rates.arrays import NO_DAY, Ints
+from rates.arrays import Ints
 from rates.data.counts import Counts
 from rates.errors import RatesError, option
+from rates_outbreak.arrays import NO_DAY
 from rates_outbreak.tabulation.columns import Request
 from rates_reader.files.cells import Cells
 from rates_reader.groups import grouping

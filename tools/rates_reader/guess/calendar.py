@@ -6,9 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from rates.arrays import NO_DAY, Ints, grouped
+from rates.arrays import Ints
 from rates.data import WEEKDAYS
-from rates.data.counts import WEEK, YEAR
+from rates.data.dates import WEEK, YEAR
+from rates_outbreak.arrays import NO_DAY, grouped
 from rates_reader.layouts import line_list, values
 from rates_reader.layouts.grid import nearest, weekday_of
 from rates_reader.layouts.measures import holding, measures_of

@@ -4,9 +4,9 @@ import datetime as dt
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from rates.arrays import grouped
 from rates.data.names import clean
 from rates.errors import option
+from rates_outbreak.arrays import grouped
 from rates_reader.answers import Doubt, Reading
 from rates_reader.files.cells import Cells
 from rates_reader.files.dates import has_week, period_parts, readings, season

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from rates.arrays import Ints, grouped
+from rates.arrays import Ints
 from rates.errors import RatesError, some
+from rates_outbreak.arrays import grouped
 from rates_reader.answers import Doubt
 from rates_reader.files.cells import Cells
 from rates_reader.files.dates import readings

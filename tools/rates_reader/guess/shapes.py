@@ -5,7 +5,8 @@ from enum import Enum, auto
 import numpy as np
 import pandas as pd
 
-from rates.arrays import NO_DAY, Bools, Floats
+from rates.arrays import Bools, Floats
+from rates_outbreak.arrays import NO_DAY
 from rates_reader.answers import Reading, remembered
 from rates_reader.arguments import Answers
 from rates_reader.layouts.reports import Reports, restarted

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rates.arrays import NO_DAY, first_rows
 from rates.data.counts import Counts
 from rates.data.names import clean
 from rates.errors import RatesError, option
+from rates_outbreak.arrays import NO_DAY, first_rows
 from rates_outbreak.patients.outcome import Outcome
 from rates_reader.answers import Reading
 from rates_reader.layouts import line_list, table, values

@@ -4,9 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rates.arrays import NO_DAY, Ints
-from rates.data.counts import Note, day_number
+from rates.arrays import Ints
+from rates.data.counts import Note
+from rates.data.dates import day_number
 from rates.errors import RatesError, option, plural, some
+from rates_outbreak.arrays import NO_DAY
 from rates_reader.answers import Reading, remembered
 from rates_reader.layouts import values
 from rates_reader.layouts.sheet import Sheet

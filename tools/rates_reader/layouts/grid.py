@@ -8,11 +8,13 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from rates.arrays import NO_DAY, Floats, Ints, summed_by_cell
+from rates.arrays import Floats, Ints
 from rates.data import WEEKDAYS
-from rates.data.counts import MAX_CELLS, MAX_YEARS, MONTH, UNDATED, WEEK, YEAR, Counts, day_number
+from rates.data.counts import Counts
+from rates.data.dates import MAX_CELLS, MAX_YEARS, MONTH, UNDATED, WEEK, YEAR, day_number
 from rates.data.names import alphabetical
 from rates.errors import RatesError
+from rates_outbreak.arrays import NO_DAY, summed_by_cell
 from rates_reader.answers import Doubt, Reading
 from rates_reader.layouts.values import usual_spellings
 from rates_reader.options import NONE

@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from rates.arrays import NO_DAY, Bools, Ints, first_rows, grouped
-from rates.data.counts import Note, day_number
+from rates.arrays import Bools, Ints
+from rates.data.counts import Note
+from rates.data.dates import day_number
 from rates.data.names import clean, key
 from rates.errors import RatesError, plural, some
+from rates_outbreak.arrays import NO_DAY, first_rows, grouped
 from rates_outbreak.patients.outcome import ENDS, Outcome
 from rates_reader.answers import Reading, remembered
 from rates_reader.files import dates

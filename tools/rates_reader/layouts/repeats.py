@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from rates.arrays import NO_DAY, Bools, Floats, first_rows, grouped
+from rates.arrays import Bools, Floats
+from rates_outbreak.arrays import NO_DAY, first_rows, grouped
 from rates_reader.answers import Doubt, Reading
 from rates_reader.arguments import Answers
 from rates_reader.files.cells import Cells

@@ -7,8 +7,10 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from rates.arrays import NO_DAY, Bools, Floats, Ints, grouped
-from rates.data.counts import ONE_PLACE, as_date
+from rates.arrays import Bools, Floats, Ints
+from rates.data.counts import ONE_PLACE
+from rates.data.dates import as_date
+from rates_outbreak.arrays import NO_DAY, grouped
 from rates_reader.answers import Reading, remembered
 from rates_reader.layouts import values
 from rates_reader.layouts.sheet import Sheet

@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rates.arrays import NO_DAY, Bools
+from rates.arrays import Bools
 from rates.data.counts import Note
 from rates.data.names import clean
 from rates.errors import RatesError, option, plural, some
+from rates_outbreak.arrays import NO_DAY
 from rates_reader.answers import Doubt, Reading, remembered
 from rates_reader.files import dates
 from rates_reader.files.cells import Cells

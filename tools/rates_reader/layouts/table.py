@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from rates.arrays import NO_DAY, Floats, Ints
+from rates.arrays import Floats, Ints
 from rates.data.counts import NO_PLACE
 from rates.errors import RatesError, option
+from rates_outbreak.arrays import NO_DAY
 from rates_reader.answers import Doubt, Reading, remembered
 from rates_reader.layouts import values
 from rates_reader.layouts.grid import Series

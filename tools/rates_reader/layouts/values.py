@@ -7,10 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rates.arrays import NO_DAY, Bools, Floats, Ints, first_rows, grouped
-from rates.data.counts import NO_PLACE, ONE_PLACE, as_date
+from rates.arrays import Bools, Floats, Ints
+from rates.data.counts import NO_PLACE, ONE_PLACE
+from rates.data.dates import as_date
 from rates.data.names import clean
 from rates.errors import RatesError
+from rates_outbreak.arrays import NO_DAY, first_rows, grouped
 from rates_reader.answers import Doubt, Reading, remembered
 from rates_reader.files import dates
 from rates_reader.files.cells import Cells, Merged

@@ -9,7 +9,7 @@ from rates.atomic import write_bytes
 from rates.data.download import download
 from rates.data.sources.catalogue import SOURCES
 from rates.errors import MissingSourceError
-from rates.models.inputs import AnySource
+from rates_reader.arguments import AnySource
 from rates_report import handover
 from rates_report.display import GENERATED
 from rates_report.own import own_data

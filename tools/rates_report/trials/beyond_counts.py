@@ -13,6 +13,7 @@ from rates.data.download import download
 from rates.data.sources import line_lists
 from rates.data.summing import combined
 from rates.errors import RatesWarning
+from rates_outbreak.grid import gridded
 from rates_reader.api import read
 from rates_report.trials.cohorts import Cohorts, by_dating
 from rates_report.trials.rivals import Entry, Estimator
@@ -110,7 +111,7 @@ def on_the_day(whole: Counts, day: pd.Timestamp) -> Counts:
         assert own.reported is not None
         today = counts.last_day(-1)
         events[role] = replace(own, amount=own.amount * (own.reported <= today), written=today)
-        grids[role] = counts.gridded(own.place, own.day, events[role].amount)
+        grids[role] = gridded(counts, own.place, own.day, events[role].amount)
     return counts.changed(events=events, **grids)
 
 

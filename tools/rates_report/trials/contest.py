@@ -10,8 +10,8 @@ import pandas as pd
 
 from rates.arrays import Bools, Ints, occurred, trailing_sum
 from rates.data.counts import Counts
-from rates.models.delay import DEFAULT_DELAY, delay_weighted, delay_weights
 from rates.models.mixture import SOLVERS
+from rates_outbreak.delay import DEFAULT_DELAY, delay_weighted, delay_weights
 from rates_report.trials import rivals
 from rates_report.trials.rivals import FLOOR, Entry, Estimator
 from rates_report.trials.scores import scores

@@ -15,8 +15,7 @@ from rates.errors import RatesError, RatesWarning
 from rates.models.naive import clopper_pearson
 from rates_outbreak.estimation import estimate
 from rates_outbreak.patients.outcome import Outcome
-from rates_outbreak.tabulation.table import tabulate
-from rates_reader.api import read
+from rates_reader.api import read, tabulate
 
 LEAST_DEATHS = 10  # so far, for a date to be scored
 TABLE, COMPLETE = "our forecast", "complete cohorts"

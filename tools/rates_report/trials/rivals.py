@@ -16,10 +16,10 @@ from scipy.special import gammaincinv
 from rates.arrays import Floats, Ints, last_true, occurred, pick, shifted, trailing_sum
 from rates.data.counts import Counts
 from rates.errors import RatesWarning
-from rates.models.delay import AUTO, Delay, delay_weighted, delay_weights
 from rates.models.naive import clopper_pearson
 from rates.models.two_stage import WEEKLY_DEATH_POINTS
 from rates_outbreak import RECENT_DAYS
+from rates_outbreak.delay import AUTO, Delay, delay_weighted, delay_weights
 from rates_outbreak.estimation import method_function
 from rates_outbreak.realtime import estimate_with
 from rates_outbreak.realtime.constants import Constants

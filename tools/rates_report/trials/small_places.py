@@ -12,7 +12,8 @@ import pandas as pd
 import scipy  # its submodules load on first use
 
 from rates.arrays import Z95, Floats, Ints, occurred, ratio, shifted
-from rates.data.counts import WEEK, Counts
+from rates.data.counts import Counts
+from rates.data.dates import WEEK
 from rates.models.smoothing import discounted_sums
 from rates.models.two_stage import DAILY_DEATH_POINTS, WEEKLY_DEATH_POINTS, two_stage
 

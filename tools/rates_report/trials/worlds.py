@@ -8,8 +8,8 @@ import pandas as pd
 
 from rates.arrays import Floats, occurred, ratio, trailing_sum
 from rates.data.counts import Counts
-from rates.models.delay import delay_weighted, delay_weights
 from rates_outbreak import RECENT_DAYS
+from rates_outbreak.delay import delay_weighted, delay_weights
 
 DELAY_SCATTER = 1.5 / 14  # of the places' mean delays: a day and a half in two weeks
 

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 import rates
-from rates.models.delay import delay_weights
+from rates_outbreak.delay import delay_weights
 from tests.helpers import districts
 
 

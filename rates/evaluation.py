@@ -3,8 +3,7 @@
 import pandas as pd
 
 from rates.errors import RatesError
-from rates.models.result import checked_table
-from rates.validation import positive
+from rates.validation import checked_table, positive
 
 
 def count_raw_rates(table: pd.DataFrame) -> pd.DataFrame:

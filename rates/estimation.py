@@ -1,0 +1,113 @@
+"""From counts and a method to a table of estimates."""
+
+import inspect
+from collections.abc import Callable, Sequence
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rates.arrays import Ints
+from rates.data.counts import Counts
+from rates.data.dates import DateLike
+from rates.data.stops import stop_text
+from rates.errors import RatesError, option, plural, warn
+from rates.models.result import Estimate
+from rates.validation import positive
+
+KEYWORDS = ("date", "start", "end", "locations", "baseline")  # which any method takes
+Method = Callable[..., Estimate]  # takes counts, the columns that are wanted, and its options
+
+
+def method_function(method: str, package: str = "rates.models") -> Method:
+    name = method.replace("-", "_")
+    return getattr(import_module(f"{package}.{name}"), name)
+
+
+def option_names(function: Method) -> list[str]:
+    """The function's own parameters, or the ``options`` that it says it passes on."""
+    return list(getattr(function, "options", list(inspect.signature(function).parameters)[2:]))
+
+
+def with_blanks_explained(result: Estimate, method: str, counts: Counts, columns: Ints) -> Estimate:
+    """Deaths that have been blank so far, or have turned blank, are not a count of zero."""
+    if not counts.blanks_may_be_zeros and method != "two-stage":  # its papers take them so
+        has_cases, has_deaths = (
+            np.logical_or.accumulate(~np.isnan(values), axis=1)[:, columns]
+            for values in (counts.cases, counts.deaths)
+        )
+        reason = "Deaths have not been reported."
+        result.overrule(has_cases & ~has_deaths, reason).undefined(has_cases & ~has_deaths, reason)
+    for row, stops in counts.stops_by_row().items():
+        if stops := [each for each in stops if each.day <= counts.last_day(columns[-1])]:
+            first = min(each.day for each in stops)
+            touched = [counts.last_day(column) >= first for column in columns]
+            result.overrule((row, touched), stop_text(stops, counts.locations[row]))
+    return result
+
+
+def estimate(
+    counts: Counts,
+    method: str,
+    estimator: Method | None = None,
+    borrows: bool = False,
+    *,
+    date: DateLike | None = None,
+    start: DateLike | None = None,
+    end: DateLike | None = None,
+    locations: str | Sequence[str] | None = None,
+    baseline: float | None = None,
+    **options: Any,
+) -> pd.DataFrame:
+    """See `rates.estimate`. A method from elsewhere brings its own ``estimator``.
+
+    One that ``borrows`` strength across places fits all of them, whichever are shown.
+    """
+    if start is None and end is None:
+        columns = np.array([counts.column(date)])
+    elif date is None:
+        columns = counts.span(start, end)
+    else:
+        raise RatesError(f"Give either {option('date')}, or {option('start')} and {option('end')}.")
+    if baseline is not None:
+        positive("baseline", baseline, 1, ". Write 1.4% as 0.014")
+    rows = list(range(len(counts.locations))) if locations is None else counts.rows(locations)
+    if not rows:
+        raise RatesError("The list of locations is empty. Name one, or leave it out.")
+    if not borrows and method != "two-stage":
+        counts, rows = counts.take(rows), list(range(len(rows)))
+
+    if estimator:
+        result = estimator(counts, columns, **options)
+    else:
+        known = counts.between(end=counts.dates[columns[-1]])
+        result = method_function(method)(known, columns, **options)
+        with_blanks_explained(result, method, counts, columns)
+    if baseline is not None:  # as in R's cfr: a higher rate means that fewer cases are found
+        for suffix, rate in (("", result.rate), ("_low", result.high), ("_high", result.low)):
+            result.extra[f"ascertainment{suffix}"] = baseline / np.maximum(rate, baseline)
+    table = result.to_frame(counts.locations, counts.dates[columns], rows)
+    table.attrs |= {"method": method, "unit": counts.unit, "lag": options.get("lag", 0)}
+    _warn_of(table)
+    return table
+
+
+def _warn_of(table: pd.DataFrame) -> None:
+    if (above := table.rate > 1).any():
+        top = table.loc[table.rate.idxmax()]
+        when = "" if pd.isna(top.date) else f" on {top.date:%Y-%m-%d}"
+        warn(
+            f"{plural(above.sum(), 'rate')} above 1, as the method gives them: up to "
+            f"{top.rate:,.4g} for {top.location}{when}. Deaths outnumber the cases set against "
+            "them."
+        )
+    if (below := table.rate < -1e-12).any():
+        warn(f"{plural(below.sum(), 'rate')} below 0, as the method gives them.")
+    if (undefined := table.rate.isna()).any():
+        reasons = " ".join(table.reason[undefined].value_counts().index[:2])
+        warn(f"{undefined.sum():,} of {plural(len(table), 'rate')} undefined. {reasons}")
+    if "identified" in table and (doubtful := ~table.identified & ~undefined).any():
+        warn(
+            f"The data do not identify {plural(doubtful.sum(), 'fit')}. The column reason says why."
+        )

@@ -1,0 +1,119 @@
+"""The front's two calls that take any source.
+
+Plain counts and the papers' methods are served here. A user's file or one of our own methods is
+handed to a tool, as pandas hands a workbook to openpyxl.
+"""
+
+from os import PathLike
+from typing import TYPE_CHECKING, Any, TypeGuard, Unpack
+
+import pandas as pd
+
+from rates import estimation
+from rates.data import reading
+from rates.data.counts import Counts
+from rates.models import METHODS
+
+if TYPE_CHECKING:
+    from rates_reader.arguments import AnySource
+    from rates_reader.options import EstimateKeywords, ReadKeywords
+
+
+def read(source: "AnySource", **options: Unpack["ReadKeywords"]) -> Counts:
+    """Read cases and deaths. What needs attention in a file of your own is raised as warnings.
+
+    Parameters
+    ----------
+    source : str, Path, DataFrame or Counts
+        A named source, ``"example"``, a path, ``"-"`` for standard input, or a table. Counts are
+        taken too, so that they can be given populations or summed into weeks.
+    **options
+        Named like the command's flags. Any source takes ``population``, a table of locations and
+        their populations; ``combine``, which sums the places; ``weekly``, which sums the days into
+        weeks from ``week_start`` or Monday; and ``split_years``, which cuts those at New Year. The
+        rest overrule what would be guessed of a file, as in ``date_order="dmy"`` or
+        ``where=["sex=F", "age<5"]``.
+        ``save_reading`` writes every answer to a YAML file, and ``reading`` follows such a file.
+
+    Returns
+    -------
+    Counts
+        A grid of locations by dates. Its ``summary()`` says what was read, and what was odd.
+
+    References
+    ----------
+    docs/input-files.md gives the layouts, the options and the rules for odd data.
+
+    Examples
+    --------
+    >>> read("example")
+    <Counts of example: 20 locations, 15 days from 2022-06-07 to 2022-06-21>
+    """
+    given: dict[str, Any] = {name: value for name, value in options.items() if value is not None}
+    if _is_plain(source) and given.keys() <= reading.KEYWORDS:
+        return reading.read(reading.built(source) if isinstance(source, str) else source, **given)
+    from rates_reader import api
+
+    return api.read(source, **options)
+
+
+def estimate(
+    source: "AnySource", method: str | None = None, **options: Unpack["EstimateKeywords"]
+) -> pd.DataFrame:
+    """Case fatality rates with 95% intervals. Each uses no data after its date.
+
+    Parameters
+    ----------
+    source : str, Path, DataFrame or Counts
+        Anything that `read` takes, or its result.
+    method : str, optional
+        ``"realtime"``, ``"naive"``, ``"crude"``, ``"resolved"``, ``"delay-adjusted"``,
+        ``"slope"``, ``"poisson-mixture"``, ``"distributed-lag"`` or ``"two-stage"``; for a line
+        list, also ``"kaplan-meier"`` or ``"cure"``. The default is ``"realtime"``, or
+        ``"two-stage"`` for a snapshot, or ``"naive"`` for months and years.
+    date : str or date, optional
+        The date of the estimates, by default the last in the data.
+    start, end : str or date, optional
+        In the place of ``date``, estimate on every date between these.
+    locations : str or list of str, optional
+        The places wanted, by name or code. Methods that borrow strength still fit all places.
+    baseline : float, optional
+        The rate that the disease would show if every case were found, as a proportion. It adds
+        ``ascertainment``, the baseline over the rate but at most 1, and that share's limits.
+    **options
+        Options of `read` or of the method, named like the command's flags: ``lag=14``. A
+        ``delay`` may also be a frozen SciPy distribution, or the probabilities of 0, 1, 2… days.
+        ``unknown``, ``"alive"`` or ``"drop"``, says what to suppose of patients who were lost.
+
+    Returns
+    -------
+    DataFrame
+        One row a location and date. The columns are ``location``, ``date``, ``cases``,
+        ``deaths``, ``rate``, ``low`` and ``high``, then the method's own, and last ``reason``,
+        which says why a rate is undefined or needs care. Rates are proportions.
+
+    References
+    ----------
+    docs/methods.md gives each method's formula, options and source.
+
+    Examples
+    --------
+    >>> table = estimate("example", "crude", locations="Australia")
+    >>> table[["cases", "deaths", "rate"]].round(5).to_dict("records")
+    [{'cases': 32895.0, 'deaths': 62.0, 'rate': 0.00188}]
+    """
+    given: dict[str, Any] = {name: value for name, value in options.items() if value is not None}
+    if _is_plain(source) and isinstance(method, str) and method in METHODS:
+        names = {*estimation.KEYWORDS, *estimation.option_names(estimation.method_function(method))}
+        if given.keys() <= names and not isinstance(given.get("covariates"), str | PathLike):
+            return estimation.estimate(read(source), method, **given)
+    from rates_reader import api
+
+    return api.estimate(source, method, **options)
+
+
+def _is_plain(source: object) -> TypeGuard[str | Counts]:
+    """Whether it is a pinned source, or a grid of counts with nothing beside it."""
+    if isinstance(source, Counts):
+        return not (source.is_listed or source.patients or source.undated or source.deaths_by_case)
+    return isinstance(source, str) and source in reading.PINNED
