@@ -1,11 +1,15 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: report test lint shipped benchmark
+.PHONY: report scores test lint shipped benchmark
 
 # Pass flags as in: make report ARGS="--date 2021-11-16 --lag 7"
 report: .venv/ready
 	$(BIN)/rates report $(ARGS)
+
+# After a change to an estimator or a trial. With ARGS=--check it only compares.
+scores: .venv/ready
+	$(BIN)/python -m analysis.trials $(ARGS)
 
 test: .venv/tools
 	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)

@@ -1,88 +1,55 @@
-"""The figures that the README and the docs quote from the book are those of the stored chapters."""
+"""The scores that the README and the docs quote are those in analysis/scores/."""
 
 import re
 
+import numpy as np
+import pandas as pd
 import pytest
+from scipy import stats
 
 from tests.helpers import ROOT
 
-FIGURE = r"−?\d+\.\d+%?|\d+%"
+
+def scores(name, where="rows > 0"):
+    """Each estimator's mean scores, in which every outbreak counts alike."""
+    rows = pd.read_csv(ROOT / f"analysis/scores/{name}.csv").query(where)
+    each = rows.groupby(["estimator", "outbreak"]).mean(numeric_only=True)
+    return each.groupby("estimator").mean()
 
 
-def one_line(path):
-    words = " ".join((ROOT / path).read_text("utf-8").split())
-    return re.sub(r"\\?[*†]", "", words)  # a star marks the best
+def cells(table, *estimators):
+    rows = (table.loc[name] for name in estimators)
+    return " ".join(f"{row.error:.3f} | {row.coverage:.0%} |" for row in rows)
 
 
-def read(chapter, *sentences):
-    """The figures that stand for each {name} in a stored chapter. Any stands for {}."""
-    text, found = one_line(f"analysis/results/{chapter}.md"), {}
-    for sentence in sentences:
-        pattern = re.escape(sentence).replace(r"\{\}", f"(?:{FIGURE})")
-        pattern = re.sub(r"\\{(\w+)\\}", lambda name: f"(?P<{name[1]}>{FIGURE})", pattern)
-        match = re.search(pattern, text)
-        assert match, f"{chapter} no longer says: {sentence}"
-        found |= match.groupdict()
-    return found
-
-
-@pytest.fixture(scope="module")
-def figures():
-    found = read(
-        "cohorts",
-        "its mean error there is {error}.",
-        "in hindsight, has {told}.",
-        "the best rival is the shrunk ratio, with {rival}.",
-        "| realtime | | {} | {width} |",
-        "interval from {gap_low} to {gap_high}, and most of it comes from Germany.",
-        "| shrunk ratio | {gap} (",
-        "Without Germany it is {gap_elsewhere}.",
-        "held the truth {coverage} of the time,",
-        "which allows only for chance, {rival_coverage}.",
-        "Its lowest coverage is {lowest_coverage},",
-        "| realtime | {first} | {} | {} | {first_coverage} |",
-        "| shrunk ratio | {rival_first} | {} | {} | {rival_first_coverage} |",
-        "| delay-adjusted, auto | {} | {} | {} | {auto_coverage} |",
-        "delay | {} | {} | {} | {default_coverage} |",
-        "| Malaysia | realtime, with the dates of report | {dated} | {dated_coverage} |",
-        "| Malaysia | realtime | {stood} | {stood_coverage} |",
-        "| Malaysia | shrunk ratio | {rival_stood} | {rival_stood_coverage} |",
-        "lowers the error from {ageless} to {aged},",
-        "Its error there is {unseen}, and its coverage {unseen_coverage}.",
-        "The best rival has {rival_unseen} under",
-        "the shrunk ratio has {hindsight} if it is tuned",
-    )
-    found |= read(
-        "cohorts", "Its interval covers the truth at least {so_far_coverage} of the time."
-    )
-    return found | read("exact", "| paper | {paper_coverage} |", "| exact | {exact_coverage} |")
-
-
+SIX, FIRST = scores("cohorts"), scores("first-deaths", "outbreak == 'All'")
+STOOD = scores("as-they-stood", "outbreak == 'Malaysia'")
+OURS, RIVAL, TOLD = "realtime", "shrunk ratio", "shrunk ratio, told"
+ERRORS = pd.read_csv(ROOT / "analysis/scores/cohorts.csv").pivot_table(
+    "error", "outbreak", "estimator"
+)
+LEAD = stats.ttest_rel(ERRORS[RIVAL], ERRORS[OURS]).confidence_interval()
+DEFAULT_DELAY, AUTO = FIRST.coverage[["delay-adjusted, COVID-19's delay", "delay-adjusted, auto"]]
 QUOTES = {
     "README.md": [
-        "its mean log error is {error},",
-        "in hindsight has {told}.",
-        "held the truth {coverage} of the time, with limits typically a factor of {width} apart.",
-        "in Malaysia our interval held the truth only {stood_coverage}",
+        f"its mean log error is {SIX.error[OURS]:.3f},",
+        f"in hindsight has {SIX.error[TOLD]:.3f}.",
+        f"held the truth {SIX.coverage[OURS]:.0%} of the time,",
+        f"a factor of {np.exp(SIX.width[OURS]):.1f} apart.",
+        f"in Malaysia our interval held the truth only {STOOD.coverage[OURS]:.0%}",
     ],
     "docs/methods.md": [
-        "the other five | {error} | {coverage} | {rival} | {rival_coverage} |",
-        "first deaths | {first} | {first_coverage} | {rival_first} | {rival_first_coverage} |",
-        "dates of report | {dated} | {dated_coverage} |",
-        "alone | {stood} | {stood_coverage} | {rival_stood} | {rival_stood_coverage} |",
-        "as Guinea | {unseen} | {unseen_coverage} | {rival_unseen} |",
-        "tuned on those two, it has {hindsight}.",
-        "in hindsight, the rival has {told}.",
-        "The gap in the first row is {gap},",
-        "interval of {gap_low} to {gap_high}, and without Germany it is {gap_elsewhere}.",
-        "series is {lowest_coverage}.",
-        "falls from {ageless} to {aged}.",
-        "holds the truth {default_coverage} of the time, and that of `auto` {auto_coverage}.",
-        "covers the truth at least {so_far_coverage} of the time",
-        "cover {paper_coverage} with the paper's solver and {exact_coverage} with the exact one.",
+        f"the other five | {cells(SIX, OURS, RIVAL)}",
+        f"first deaths | {cells(FIRST, OURS, RIVAL)}",
+        f"dates of report | {cells(STOOD, 'realtime, with the dates of report')}",
+        f"counts alone | {cells(STOOD, OURS, RIVAL)}",
+        f"in the design | {cells(scores('untouched'), OURS, RIVAL)}",
+        f"interval of {LEAD.low:.3f} to {LEAD.high:.3f}".replace("-", "−"),
+        f"the rival has {SIX.error[TOLD]:.3f}.",
+        f"holds the truth {DEFAULT_DELAY:.0%} of the time, and that of `auto` {AUTO:.0%}.",
     ],
 }
-# Where a page speaks of the book: from these words, and up to those.
+# Where a page speaks of the scores: from these words, and up to those.
 PASSAGES = {
     "README.md": ("## The five papers", "## Documentation"),
     "docs/methods.md": ("### Accuracy", "An earlier release"),
@@ -90,11 +57,10 @@ PASSAGES = {
 
 
 @pytest.mark.parametrize("page", QUOTES)
-def test_each_quoted_figure_is_the_books_and_none_is_unchecked(figures, page):
-    text = one_line(page)
+def test_each_quoted_score_is_the_stored_one_and_none_is_unchecked(page):
+    text = " ".join((ROOT / page).read_text("utf-8").split())
     for quote in QUOTES[page]:
-        assert quote.format(**figures) in text
-        text = text.replace(quote.format(**figures), "")
+        assert quote in text
+        text = text.replace(quote, "")
     start, end = PASSAGES[page]
-    rest = text[text.index(start) : text.index(end)]
-    assert set(re.findall(FIGURE, rest)) <= {"95%"}
+    assert set(re.findall(r"\d+\.\d+|\d+%", text[text.index(start) : text.index(end)])) <= {"95%"}

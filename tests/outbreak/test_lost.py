@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 import rates
-from rates.data.sources import line_lists
+from rates_outbreak import sources
 from tests.helpers import FIELD, line_list, note
 
 
@@ -29,7 +29,7 @@ def test_no_method_gives_one_supposition_in_silence(ebola, method):
 
 def test_guinea_and_colombia_need_no_supposition(ebola, real):
     real("colombia-2020")
-    colombia = line_lists.colombia(*rates.download("colombia-2020")).drop(columns="place")
+    colombia = sources.colombia(*rates.download("colombia-2020")).drop(columns="place")
     for counts in (ebola("Guinea", combine=True), rates.read(colombia)):
         span = {"start": counts.dates[60], "end": counts.dates[-50]}
         default, alive = (rates.estimate(counts, unknown=u, **span) for u in (None, "alive"))

@@ -18,6 +18,7 @@ from rates.errors import RatesError, option, warn
 from rates_outbreak import estimation
 from rates_outbreak.delay import Delay
 from rates_outbreak.grid import abrupt_end
+from rates_outbreak.sources import OUTBREAK_BUILDERS
 from rates_reader.arguments import Answers, AnySource, checked
 from rates_reader.options import READ_OPTIONS, ReadKeywords, SourceOptions, Texts
 
@@ -170,6 +171,8 @@ def _named(name: str) -> Counts:
     """A publisher's current file may change its layout at any time, so it is read like a user's."""
     if name in reading.PINNED:
         return reading.built(name)
+    if build := OUTBREAK_BUILDERS.get(name):
+        return build(*downloads.download(name)).changed(name=name, needs_diagnosis=True)
     if SOURCES[name].pinned:
         raise RatesError(f"{name} holds maps, not counts. `rates data` lists the sources.")
     from rates_reader.own import read_own

@@ -10,7 +10,6 @@ from rates.arrays import Floats
 from rates.data.counts import Counts, Note
 from rates.data.names import plain
 from rates.data.places import country_code
-from rates.data.sources import outbreaks
 
 # Our World in Data's rules for the Johns Hopkins files, which the 2022 paper read through it.
 _ADDED = {
@@ -215,10 +214,4 @@ BUILDERS: dict[str, Callable[..., Counts]] = {
     "nyt-2021": nyt_2021,
     "sars-hong-kong": sars_hong_kong,
     "china-2020": china_2020,
-    "malaysia-2023": lambda *paths: outbreaks.malaysia(*paths).counts,
-    "mexico-2021": lambda *paths: outbreaks.mexico(*paths).counts,
-    "ebola-guinea": lambda *paths: outbreaks.ebola(*paths).counts,
-    "germany-2023": lambda *paths: outbreaks.germany(*paths).counts,
-    "colombia-2020": lambda *paths: outbreaks.colombia(*paths).counts,
-    "ebola-drc": lambda *paths: outbreaks.congo(*paths).counts,
 }

@@ -4,7 +4,7 @@ import pytest
 from scipy import stats
 
 import rates
-from rates_report.trials.contest import score_starts
+from analysis.trials.worlds import score_starts
 from tests.helpers import FIELD, counts_of, outbreak, wave
 
 GROWING = outbreak(np.round(20 * 1.1 ** np.arange(40)).astype(int), 0.05, 0)

@@ -1,4 +1,7 @@
-"""The scores on real outbreaks, against figures that were computed outside this project's code."""
+"""The scores on real outbreaks, against figures that were computed outside this project's code.
+
+`make scores ARGS=--check` shows that the stored scores are those of today's code.
+"""
 
 from functools import partial
 
@@ -7,80 +10,89 @@ import pandas as pd
 import pytest
 
 import rates
+from analysis.trials import line_lists, rivals
+from analysis.trials.cohorts import RIVALS
+from analysis.trials.outbreaks import datings
+from analysis.trials.scoring import leave_one_out, score
 from rates.data.summing import combined
 from rates_outbreak.realtime.late_reports import looks_incomplete
-from rates_report.trials import beyond_counts, cohorts, first_deaths, rivals, tuning
-from rates_report.trials.scores import by_outbreak, overall, scores
-from tests.helpers import counts_of
-
-OURS = {tuning.OURS: rivals.ours}
+from tests.helpers import ROOT, counts_of
 
 
-@pytest.fixture(scope="module")
-def series(real):
-    for outbreak in cohorts.OUTBREAKS.values():
-        real(outbreak.source)
-    return cohorts.real_cohorts()
+def stored(name, estimator=None):
+    scores = pd.read_csv(ROOT / f"analysis/scores/{name}.csv", index_col=["estimator", "outbreak"])
+    return scores.xs(estimator) if estimator else scores
 
 
-def test_the_fair_ratio_scores_as_in_an_independent_computation(series):
-    found = tuning.leave_one_out(tuning.score_grids(series, ["fair ratio"]))
-    assert found.cells.tolist()[:9] == [974, 974, 117, 1594, 1596, 50, 224, 226, 71]
-    assert by_outbreak(found).error.tolist() == pytest.approx(
+def test_the_fair_ratio_scores_as_in_an_independent_computation():
+    found = stored("cohorts", "fair ratio")
+    assert found.rows.tolist()[:9] == [974, 974, 117, 1594, 1596, 50, 224, 226, 71]
+    assert found.error.groupby("outbreak", sort=False).mean().tolist() == pytest.approx(
         [0.198, 0.087, 0.151, 0.307, 0.452, 0.235], abs=0.001
     )
 
 
-def test_the_recorded_delays_are_those_of_the_line_lists(series):
-    by_place = series[:12:3] + series[1:12:3]
-    assert [each.recorded_delay for each in by_place] == pytest.approx(
-        [16.0, 8.5, 5, 4, 6.3, 13.8, 10, 13], abs=0.5
-    )
+@pytest.mark.parametrize(
+    ("name", "source", "delays"),
+    [
+        ("Malaysia", "malaysia-2023", [16.0, 6.3]),
+        ("Mexico", "mexico-2021", [8.5, 13.8]),
+        ("Guinea", "ebola-guinea", [5, 10]),
+        ("Colombia", "colombia-2020", [4, 13]),
+    ],
+)
+def test_the_recorded_delays_are_those_of_the_line_lists(real, name, source, delays):
+    np.testing.assert_array_equal(real(source).deaths, datings(name)[0].counts.deaths)
+    assert [each.recorded_delay for each in datings(name)] == pytest.approx(delays, abs=0.5)
 
 
-def test_realtime_meets_its_targets_with_no_options(series):
-    found = cohorts.score_cohorts(series, OURS)
-    assert by_outbreak(found).error.mean() <= 0.18
+def test_realtime_meets_its_targets_with_no_options():
+    found = stored("released", "realtime")
+    assert found.error.groupby("outbreak").mean().mean() <= 0.18
     assert found.coverage.min() >= 0.85
 
 
-def test_the_first_deaths(series):
-    found = first_deaths.score_cuts(first_deaths.first_cuts(), OURS)
-    congo, others = found[found.outbreak == "Congo"], found[found.outbreak != "Congo"]
-    assert congo.error.mean() <= 0.25 and congo.coverage.mean() >= 0.85
-    assert others.error.mean() <= 0.258  # that of the release before the Congo was mended
+def test_the_first_deaths():
+    found = stored("first-deaths", "realtime")
+    assert found.error["Congo"] <= 0.25 and found.coverage["Congo"] >= 0.85
+    others = found.drop(["All", "Congo"])
+    assert np.average(others.error, weights=others.rows) <= 0.258  # that of an earlier release
 
 
-def test_the_dates_of_report_mend_the_files_as_they_stood(series):
-    errors = beyond_counts.score_as_they_stood(OURS).set_index(["given", "outbreak"]).error
-    assert errors["reports", "Malaysia"] <= 0.23 < errors["counts", "Malaysia"]
-    assert (errors["reports"] <= 1.01 * errors["counts"]).all()
+def test_the_dates_of_report_mend_the_files_as_they_stood():
+    errors = stored("as-they-stood").error
+    reports, counts = errors["realtime, with the dates of report"], errors["realtime"]
+    assert reports["Malaysia"] <= 0.23 < counts["Malaysia"]
+    assert (reports <= 1.01 * counts).all()
 
 
-def test_a_rebuilt_file_is_the_file_read_as_of_that_day(series):
-    scored, files = next(beyond_counts.as_they_stood())
-    cases, deaths = rates.download("malaysia-2023")
-    day = scored.counts.dates[scored.columns[7]]
+def test_ages_lower_the_error():
+    found = stored("ages").groupby("estimator").mean()
+    assert found.error["ages"] < 0.95 * found.error["counts"]
+    assert found.coverage["ages"] >= found.coverage["counts"]
+
+
+@pytest.fixture(scope="module")
+def malaysia(real):
+    real("malaysia-2023")
+    return line_lists.unlinked("Malaysia", 1, age_column="none")
+
+
+def test_a_rebuilt_file_is_the_file_read_as_of_that_day(malaysia):
+    (cases, deaths), day = rates.download("malaysia-2023"), pd.Timestamp("2021-07-25")
     read = rates.read(cases, deaths_file=deaths, repeats="keep", as_of=day)
-    np.testing.assert_array_equal(read.deaths, files[7].deaths)
+    np.testing.assert_array_equal(read.deaths, line_lists.on_the_day(malaysia, day).deaths)
 
 
-def test_counts_alone_show_most_of_malaysias_incomplete_weeks(series):
-    scored, reader = list(beyond_counts.files())[1]
-    whole, weeks = combined(reader(age_column="none")), []
-    for day in scored.counts.dates[scored.columns]:
-        final, stood = whole.between(end=day), beyond_counts.on_the_day(whole, day)
+def test_counts_alone_show_most_of_malaysias_incomplete_weeks(malaysia):
+    whole, weeks = combined(malaysia), []
+    for day in datings("Malaysia")[1].dates:
+        final, stood = whole.between(end=day), line_lists.on_the_day(whole, day)
         share_in = stood.deaths[0, -7:].sum() / max(final.deaths[0, -7:].sum(), 1)
         weeks.append([share_in, *(looks_incomplete(each)[0, -1] for each in (stood, final))])
     share_in, as_it_stood, once_whole = np.transpose(weeks)
     assert as_it_stood[share_in <= 0.6].mean() == pytest.approx(0.85, abs=0.01)
     assert not once_whole.any()
-
-
-def test_ages_lower_the_error(series):
-    found = overall(beyond_counts.with_ages(rivals.ours), "given")
-    assert found.error["ages"] < 0.95 * found.error["counts"]
-    assert found.coverage["ages"] >= found.coverage["counts"]
 
 
 CASES = (
@@ -109,24 +121,24 @@ def test_the_time_varying_rival_is_that_of_rs_cfr():
     assert [*a_week_later.low[0], *a_week_later.high[0]] == pytest.approx([*low, *high])
 
 
-@pytest.mark.parametrize("name", list(tuning.GRIDS)[1:])
+@pytest.mark.parametrize("name", RIVALS)
 def test_no_rival_sees_later_data(name):
     counts = counts_of(*(np.array(each.split(), float) for each in (CASES, DEATHS)))
-    estimator = partial(next(iter(tuning.candidates(name).values())), columns=np.array([25]))
+    estimator = partial(next(iter(RIVALS[name].values())), columns=np.array([25]))
     np.testing.assert_allclose(estimator(counts), estimator(counts.between(end=counts.dates[25])))
 
 
 def test_the_scores_of_an_interval():
-    missing = rivals.Entry(*np.exp([[-2.0, -3], [-2.5, -3.1], [-1.5, -2.1]]))
-    found = scores(missing, np.exp([-2.0, -2]), died=np.array([10, 10]))
-    assert [found[each] for each in ("error", "coverage", "width", "interval_score")] == (
+    logs = {"rate": [-2, -3], "low": [-2.5, -3.1], "high": [-1.5, -2.1], "truth": -2}
+    found = score(np.exp(pd.DataFrame(logs)).assign(died=10)).mean()
+    assert found[["error", "coverage", "width", "interval_score"]].tolist() == (
         pytest.approx([0.5, 0.5, 1, 1 + 40 * 0.1 / 2])
     )
-    assert found["widened_coverage"] == 1
+    assert found.widened_coverage == 1
 
 
 def test_an_outbreak_has_no_say_in_the_settings_that_score_it():
-    tried = pd.DataFrame(
-        {"outbreak": list("AABB"), "setting": list("xyxy"), "error": [0.1, 0.9, 0.3, 0.2]}
-    )
-    assert tuning.leave_one_out(tried.assign(estimator="any")).error.tolist() == [0.9, 0.3]
+    errors = [0.1, 0.9, 0.3, 0.2]
+    tried = pd.DataFrame({"outbreak": list("AABB"), "setting": list("xyxy"), "truth": 0.1})
+    tried = tried.assign(rate=0.1 * np.exp(errors), low=0, high=1, series="one", estimator="any")
+    assert leave_one_out(score(tried)).error.tolist() == pytest.approx([0.9, 0.3])

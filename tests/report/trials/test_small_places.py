@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from rates_report.trials import small_places
+from analysis.trials import small_places
 from tests.helpers import counts_of
 
 DAYS, PLACES = 160, 40
@@ -24,8 +24,8 @@ def test_pooling_wins_only_if_the_places_share_one_rate(rates_differ):
     counts = world(np.resize([0.002, 0.1] if rates_differ else [0.02], PLACES))
     scores = small_places.tuned(forecasts(counts), small_places.deviance, "2021-04-05")
     assert scores.index.get_level_values("date").min() > pd.Timestamp("2021-04-05")
-    gain = small_places.mean_and_limits(scores["Smoothed", "Pooled"] - scores["Smoothed", "Raw"])
-    assert gain.low > 0 if rates_differ else gain.mean < 0
+    found = small_places.summary(scores, "Raw").loc["Smoothed", "Pooled"]
+    assert found.low > 0 if rates_differ else found.gain < 0
 
 
 def test_a_forecast_uses_nothing_after_its_date():

@@ -1,4 +1,4 @@
-"""The constants of `realtime`. benchmarks/ablation.py measures what each of them earns."""
+"""The constants of `realtime`. benchmarks/README.md says which of them matter most."""
 
 from dataclasses import dataclass, field
 from typing import Any

@@ -3,7 +3,6 @@
 An *estimator* here takes daily counts and the columns wanted, and gives an `Entry`.
 """
 
-import warnings
 from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
@@ -15,7 +14,6 @@ from scipy.special import gammaincinv
 
 from rates.arrays import Floats, Ints, last_true, occurred, pick, shifted, trailing_sum
 from rates.data.counts import Counts
-from rates.errors import RatesWarning
 from rates.models.naive import clopper_pearson
 from rates.models.two_stage import WEEKLY_DEATH_POINTS
 from rates_outbreak import RECENT_DAYS
@@ -24,7 +22,6 @@ from rates_outbreak.estimation import method_function
 from rates_outbreak.realtime import estimate_with
 from rates_outbreak.realtime.constants import Constants
 
-WINDOW_DAYS = RECENT_DAYS
 CFR_BURN_IN = 7  # days, which is the default of R's cfr
 FLOOR = 1e-4  # estimates are clipped here before they are scored on the log scale
 PRIOR_DEATHS = 5  # the weight of the pooled rate in `shrunk_ratio`
@@ -33,28 +30,24 @@ DELAY_VARIATION = 0.8  # a delay's standard deviation over its mean, where only 
 
 
 class Entry(NamedTuple):
-    """An estimator's rates, by place and date, and its 95% limits if it has any."""
+    """An estimator's rates and its 95% limits, by place and date."""
 
     rate: Floats
-    low: Floats | None = None
-    high: Floats | None = None
-
-    def at(self, cells: Any) -> "Entry":
-        return Entry(self.rate[cells], *(x if x is None else x[cells] for x in self[1:]))
+    low: Floats
+    high: Floats
 
 
 Estimator = Callable[[Counts, Ints], Entry]
 
 
-def with_mean(days: float) -> str:
-    """A delay of which only the mean is given."""
-    return f"gamma:{days:.2f},{DELAY_VARIATION * days:.2f}"
-
-
 def _window(counts: Counts, columns: Ints, delay: float | str, days: int) -> tuple[Floats, Floats]:
     """The deaths and the cases due of the last days. A number is the delay's mean."""
-    weights = delay_weights(delay if isinstance(delay, str) else with_mean(delay))
-    due, deaths = delay_weighted(occurred(counts.cases), weights), occurred(counts.deaths)
+    if not isinstance(delay, str):
+        delay = f"gamma:{delay:.2f},{DELAY_VARIATION * delay:.2f}"
+    due, deaths = (
+        delay_weighted(occurred(counts.cases), delay_weights(delay)),
+        occurred(counts.deaths),
+    )
     return trailing_sum(deaths, days)[:, columns], trailing_sum(due, days)[:, columns]
 
 
@@ -64,7 +57,7 @@ def _poisson(deaths: Floats, due: Floats) -> Entry:
 
 
 def window_ratio(
-    counts: Counts, columns: Ints, delay: float | str, days: int = WINDOW_DAYS
+    counts: Counts, columns: Ints, delay: float | str, days: int = RECENT_DAYS
 ) -> Entry:
     """Recent deaths over the cases due, with half a death added so that it is never zero."""
     deaths, due = _window(counts, columns, delay, days)
@@ -72,7 +65,7 @@ def window_ratio(
 
 
 def shrunk_ratio(
-    counts: Counts, columns: Ints, delay: float | str, days: int = WINDOW_DAYS
+    counts: Counts, columns: Ints, delay: float | str, days: int = RECENT_DAYS
 ) -> Entry:
     """The same ratio, after each place is given a few more deaths at the rate of all places."""
     deaths, due = _window(counts, columns, delay, days)
@@ -107,9 +100,8 @@ def time_varying(counts: Counts, columns: Ints, delay: float, smoothing: int) ->
     A day without deaths would give a rate of zero, so half a death is added, as for the ratios.
     """
     deaths, outcomes = cfr_series(counts, delay, smoothing)
-    latest = shifted(last_true(~np.isnan(outcomes)).astype(float), smoothing, -1).astype(int)[
-        :, columns
-    ]
+    last_defined = last_true(~np.isnan(outcomes)).astype(float)
+    latest = shifted(last_defined, smoothing, -1)[:, columns].astype(int)
     deaths, outcomes = (
         np.where(latest >= 0, pick(own, latest), np.cumsum(occurred(all_), axis=1)[:, columns])
         for own, all_ in ((deaths, counts.deaths), (outcomes, counts.cases))
@@ -126,8 +118,7 @@ def ours(counts: Counts, columns: Ints, delay: Delay = AUTO, **constants: Any) -
 
 def by_method(method: str, counts: Counts, columns: Ints, **options: Any) -> Entry:
     """One of the methods of ``rates.estimate``."""
-    with warnings.catch_warnings(action="ignore", category=RatesWarning):
-        found = method_function(method)(counts, columns, **options)
+    found = method_function(method)(counts, columns, **options)
     return Entry(found.rate, found.low, found.high)
 
 
@@ -146,9 +137,8 @@ def weekly_two_stage(counts: Counts, columns: Ints, lag: int = LAG) -> Entry:
 
 def told(delay: str) -> dict[str, Estimator]:
     """The estimators that take a delay, each given this one."""
-    each: dict[str, Callable[..., Entry]] = {
-        "realtime": ours,
-        "fair ratio": window_ratio,
-        "shrunk ratio": shrunk_ratio,
+    return {
+        "realtime, told": partial(ours, delay=delay),
+        "fair ratio, told": partial(window_ratio, delay=delay),
+        "shrunk ratio, told": partial(shrunk_ratio, delay=delay),
     }
-    return {f"{name}, told": partial(estimator, delay=delay) for name, estimator in each.items()}

@@ -5,13 +5,15 @@ whose deaths are due next week, is a forecast of that week's deaths, and those a
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
+from functools import partial
 
 import numpy as np
 import pandas as pd
-import scipy  # its submodules load on first use
+from scipy.special import kl_div
 
-from rates.arrays import Z95, Floats, Ints, occurred, ratio, shifted
+import rates
+from analysis.trials.scoring import Tables
+from rates.arrays import Z95, Floats, Ints, occurred, ratio, trailing_sum
 from rates.data.counts import Counts
 from rates.data.dates import WEEK
 from rates.models.smoothing import discounted_sums
@@ -20,13 +22,9 @@ from rates.models.two_stage import DAILY_DEATH_POINTS, WEEKLY_DEATH_POINTS, two_
 RECENT_DAYS, FEW_DEATHS = 28, 10
 PRIOR_DEATHS = (0.5, 2, 8)  # the shrunk ratio adds so many, at the pooled rate
 LEAST_FORECAST = 0.01  # deaths, in the deviance
+TUESDAYS, TUNED_TO = pd.date_range("2020-07-07", "2022-06-21", freq="14D"), "2021-06-30"
+LAGS, HALF_LIVES = (7, 14, 21), (7, 14, 28, 56)  # in days
 SETTING = ["lag", "half_life", "prior"]
-
-
-def _sums(daily: Floats, days: int) -> Floats:
-    """Of each day and those before it."""
-    totals = occurred(daily).cumsum(axis=1)
-    return totals - shifted(totals, days)
 
 
 def _rates(counts: Counts, columns: Ints, lag: int, L: int) -> Iterator[tuple[str, float, Floats]]:
@@ -51,8 +49,8 @@ def forecasts(
     """
     columns = counts.dates.get_indexer(dates)
     daily = occurred(counts.cases), occurred(counts.deaths)
-    weekly_cases, weekly_deaths = (_sums(each, WEEK) for each in daily)
-    recent_cases, recent_deaths = (_sums(each, RECENT_DAYS)[:, columns] for each in daily)
+    weekly_cases, weekly_deaths = (trailing_sum(each, WEEK) for each in daily)
+    recent_cases, recent_deaths = (trailing_sum(each, RECENT_DAYS)[:, columns] for each in daily)
     expected = recent_cases * recent_deaths.sum(axis=0) / recent_cases.sum(axis=0)
     is_small = (expected > 0) & (expected < FEW_DEATHS)
     place, date = np.nonzero(is_small)
@@ -82,7 +80,7 @@ def log_error(forecast: Floats, came: Floats) -> Floats:
 
 def deviance(forecast: Floats, came: Floats, least: float = LEAST_FORECAST) -> Floats:
     """Poisson's. It would be infinite where a forecast of zero proves wrong."""
-    return 2 * scipy.special.kl_div(came, np.maximum(forecast, least))
+    return 2 * kl_div(came, np.maximum(forecast, least))
 
 
 def tuned(
@@ -99,14 +97,28 @@ def tuned(
     return rows[~is_early].merge(best).pivot(index=["place", "date"], columns=entry, values="score")
 
 
-class Limits(NamedTuple):
-    mean: float
-    low: float
-    high: float
+def summary(scores: pd.DataFrame, model: str = "Two-stage") -> pd.DataFrame:
+    """Each column's ``mean``, and the ``gain`` of the ``model`` over it.
+
+    The gain's 95% interval allows for a place's dates being alike.
+    """
+    gains = scores.sub(scores.xs(model, axis=1, level="estimator"), level="period")
+    gain, by_place = gains.mean(), (gains - gains.mean()).groupby("place").sum()
+    margin = Z95 * np.sqrt((by_place**2).sum()) / len(gains)
+    columns = {"mean": scores.mean(), "gain": gain, "low": gain - margin, "high": gain + margin}
+    return pd.DataFrame(columns).assign(forecasts=len(scores), places=len(by_place))
 
 
-def mean_and_limits(values: pd.Series) -> Limits:
-    """A mean with its 95% interval, which allows for a place's dates being alike."""
-    mean, by_place = values.mean(), (values - values.mean()).groupby("place").sum()
-    margin = Z95 * np.sqrt((by_place**2).sum()) / len(values)
-    return Limits(mean, mean - margin, mean + margin)
+def small_places() -> Tables:
+    counts = rates.read("jhu-2022")
+    rows = forecasts(counts, TUESDAYS, LAGS, HALF_LIVES)
+    scores = {
+        "Deviance": tuned(rows, deviance, TUNED_TO),
+        "Lenient deviance": tuned(rows, partial(deviance, least=0.1), TUNED_TO),
+        "Log error": tuned(rows, log_error, TUNED_TO),
+    }
+    people = np.asarray(counts.population)[scores["Deviance"].index.get_level_values("place")]
+    scores["Deviance under a million"] = scores["Deviance"][people < 1e6]
+    table = pd.concat({name: summary(each) for name, each in scores.items()}, names=["score"])
+    no_death = rows.came[rows.date > TUNED_TO].eq(0).mean()
+    yield "small-places", table.reset_index().assign(no_death=no_death)

@@ -1,1 +1,0 @@
-"""The trials of the estimators: real cohorts, simulated worlds, rivals and scores."""
