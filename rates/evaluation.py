@@ -9,28 +9,23 @@ from rates.validation import checked_table, positive
 def count_raw_rates(table: pd.DataFrame) -> pd.DataFrame:
     """Count each place's periods by what happens to deaths over cases in them.
 
-    Parameters
-    ----------
-    table : DataFrame
-        One row a place and period, with ``location``, ``cases`` and ``deaths``, such as a result
-        of the methods ``crude`` or ``two-stage``. Periods whose cases are blank are not counted.
+    Args:
+        table: One row a place and period, with ``location``, ``cases`` and ``deaths``, such as a
+            result of the methods ``crude`` or ``two-stage``. Periods whose cases are blank are not
+            counted.
 
-    Returns
-    -------
-    DataFrame
-        One row a location. ``undefined`` counts the periods with neither cases nor deaths,
-        ``zero`` those with cases and no deaths, and ``other`` those with deaths. ``infinite``
-        says how many of the last have no cases. The papers count these under "other" too.
+    Returns:
+        One row a location. ``undefined`` counts the periods with neither cases nor deaths, ``zero``
+        those with cases and no deaths, and ``other`` those with deaths. ``infinite`` says how many
+        of the last have no cases. The papers count these under "other" too.
 
-    References
-    ----------
-    Almohaimeed and Einbeck (2023). Viruses 15, 1572, Table 1.
+    References:
+        Almohaimeed and Einbeck (2023). Viruses 15, 1572, Table 1.
 
-    Examples
-    --------
-    >>> days = pd.DataFrame({"location": "A", "cases": [0, 5, 5, 0], "deaths": [0, 0, 1, 1]})
-    >>> count_raw_rates(days).loc["A"].to_dict()
-    {'undefined': 1, 'zero': 1, 'other': 2, 'infinite': 1}
+    Examples:
+        >>> days = pd.DataFrame({"location": "A", "cases": [0, 5, 5, 0], "deaths": [0, 0, 1, 1]})
+        >>> count_raw_rates(days).loc["A"].to_dict()
+        {'undefined': 1, 'zero': 1, 'other': 2, 'infinite': 1}
     """
     table = checked_table(table, "location", "cases", "deaths")
     has_cases, no_cases, has_deaths = table.cases > 0, table.cases <= 0, table.deaths > 0
@@ -46,32 +41,24 @@ def count_raw_rates(table: pd.DataFrame) -> pd.DataFrame:
 def settling_dates(table: pd.DataFrame, final: float, within: float = 0.2) -> pd.Series:
     """When did a series of estimates come near the final rate, and from when did it stay near?
 
-    Parameters
-    ----------
-    table : DataFrame
-        A result of `estimate`, for one place and method.
-    final : float
-        The rate that the outbreak ended on, as a proportion.
-    within : float
-        An estimate is near if it differs from ``final`` by at most this fraction of it.
+    Args:
+        table: A result of `estimate`, for one place and method.
+        final: The rate that the outbreak ended on, as a proportion.
+        within: An estimate is near if it differs from ``final`` by at most this fraction of it.
 
-    Returns
-    -------
-    Series
-        ``first`` is the first date on which the estimate is near, and ``stays`` the date from
-        which it is near to the end. Either is NaT if there is no such date.
+    Returns:
+        ``first`` is the first date on which the estimate is near, and ``stays`` the date from which
+        it is near to the end. Either is NaT if there is no such date.
 
-    References
-    ----------
-    Chan and Tong, "Estimating the death rate of an emerging infectious disease by time series
-    analysis", compare estimators in this way, by eye.
+    References:
+        Chan and Tong, "Estimating the death rate of an emerging infectious disease by time series
+        analysis", compare estimators in this way, by eye.
 
-    Examples
-    --------
-    >>> dates = pd.date_range("2003-04-01", periods=4)
-    >>> table = pd.DataFrame({"date": dates, "rate": [0.16, 0.30, 0.18, 0.17]})
-    >>> settling_dates(table, final=0.17).dt.day.to_dict()
-    {'first': 1, 'stays': 3}
+    Examples:
+        >>> dates = pd.date_range("2003-04-01", periods=4)
+        >>> table = pd.DataFrame({"date": dates, "rate": [0.16, 0.30, 0.18, 0.17]})
+        >>> settling_dates(table, final=0.17).dt.day.to_dict()
+        {'first': 1, 'stays': 3}
     """
     table = checked_table(table, "date", "rate")
     if not table.date.is_unique:

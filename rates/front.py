@@ -22,32 +22,25 @@ if TYPE_CHECKING:
 def read(source: "AnySource", **options: Unpack["ReadKeywords"]) -> Counts:
     """Read cases and deaths. What needs attention in a file of your own is raised as warnings.
 
-    Parameters
-    ----------
-    source : str, Path, DataFrame or Counts
-        A named source, ``"example"``, a path, ``"-"`` for standard input, or a table. Counts are
-        taken too, so that they can be given populations or summed into weeks.
-    **options
-        Named like the command's flags. Any source takes ``population``, a table of locations and
-        their populations; ``combine``, which sums the places; ``weekly``, which sums the days into
-        weeks from ``week_start`` or Monday; and ``split_years``, which cuts those at New Year. The
-        rest overrule what would be guessed of a file, as in ``date_order="dmy"`` or
-        ``where=["sex=F", "age<5"]``.
-        ``save_reading`` writes every answer to a YAML file, and ``reading`` follows such a file.
+    Args:
+        source: A named source, ``"example"``, a path, ``"-"`` for standard input, or a table.
+            Counts are taken too, so that they can be given populations or summed into weeks.
+        **options: Named like the command's flags. Any source takes ``population``, a table of
+            locations and their populations; ``combine``, which sums the places; ``weekly``, which
+            sums the days into weeks from ``week_start`` or Monday; and ``split_years``, which cuts
+            those at New Year. The rest overrule what would be guessed of a file, as in
+            ``date_order="dmy"`` or ``where=["sex=F", "age<5"]``. ``save_reading`` writes every
+            answer to a YAML file, and ``reading`` follows such a file.
 
-    Returns
-    -------
-    Counts
+    Returns:
         A grid of locations by dates. Its ``summary()`` says what was read, and what was odd.
 
-    References
-    ----------
-    docs/input-files.md gives the layouts, the options and the rules for odd data.
+    References:
+        docs/input-files.md gives the layouts, the options and the rules for odd data.
 
-    Examples
-    --------
-    >>> read("example")
-    <Counts of example: 20 locations, 15 days from 2022-06-07 to 2022-06-21>
+    Examples:
+        >>> read("example")
+        <Counts of example: 20 locations, 15 days from 2022-06-07 to 2022-06-21>
     """
     given: dict[str, Any] = {name: value for name, value in options.items() if value is not None}
     if _is_plain(source) and given.keys() <= reading.KEYWORDS:
@@ -62,45 +55,36 @@ def estimate(
 ) -> pd.DataFrame:
     """Case fatality rates with 95% intervals. Each uses no data after its date.
 
-    Parameters
-    ----------
-    source : str, Path, DataFrame or Counts
-        Anything that `read` takes, or its result.
-    method : str, optional
-        ``"realtime"``, ``"naive"``, ``"crude"``, ``"resolved"``, ``"delay-adjusted"``,
-        ``"slope"``, ``"poisson-mixture"``, ``"distributed-lag"`` or ``"two-stage"``; for a line
-        list, also ``"kaplan-meier"`` or ``"cure"``. The default is ``"realtime"``, or
-        ``"two-stage"`` for a snapshot, or ``"naive"`` for months and years.
-    date : str or date, optional
-        The date of the estimates, by default the last in the data.
-    start, end : str or date, optional
-        In the place of ``date``, estimate on every date between these.
-    locations : str or list of str, optional
-        The places wanted, by name or code. Methods that borrow strength still fit all places.
-    baseline : float, optional
-        The rate that the disease would show if every case were found, as a proportion. It adds
-        ``ascertainment``, the baseline over the rate but at most 1, and that share's limits.
-    **options
-        Options of `read` or of the method, named like the command's flags: ``lag=14``. A
-        ``delay`` may also be a frozen SciPy distribution, or the probabilities of 0, 1, 2… days.
-        ``unknown``, ``"alive"`` or ``"drop"``, says what to suppose of patients who were lost.
+    Args:
+        source: Anything that `read` takes, or its result.
+        method: ``"realtime"``, ``"naive"``, ``"crude"``, ``"resolved"``, ``"delay-adjusted"``,
+            ``"slope"``, ``"poisson-mixture"``, ``"distributed-lag"`` or ``"two-stage"``; for a line
+            list, also ``"kaplan-meier"`` or ``"cure"``. The default is ``"realtime"``, or
+            ``"two-stage"`` for a snapshot, or ``"naive"`` for months and years.
+        date: The date of the estimates, by default the last in the data.
+        start, end: In the place of ``date``, estimate on every date between these.
+        locations: The places wanted, by name or code. Methods that borrow strength still fit all
+            places.
+        baseline: The rate that the disease would show if every case were found, as a proportion. It
+            adds ``ascertainment``, the baseline over the rate but at most 1, and that share's
+            limits.
+        **options: Options of `read` or of the method, named like the command's flags: ``lag=14``. A
+            ``delay`` may also be a frozen SciPy distribution, or the probabilities of 0, 1, 2…
+            days. ``unknown``, ``"alive"`` or ``"drop"``, says what to suppose of patients who were
+            lost.
 
-    Returns
-    -------
-    DataFrame
-        One row a location and date. The columns are ``location``, ``date``, ``cases``,
-        ``deaths``, ``rate``, ``low`` and ``high``, then the method's own, and last ``reason``,
-        which says why a rate is undefined or needs care. Rates are proportions.
+    Returns:
+        One row a location and date. The columns are ``location``, ``date``, ``cases``, ``deaths``,
+        ``rate``, ``low`` and ``high``, then the method's own, and last ``reason``, which says why a
+        rate is undefined or needs care. Rates are proportions.
 
-    References
-    ----------
-    docs/methods.md gives each method's formula, options and source.
+    References:
+        docs/methods.md gives each method's formula, options and source.
 
-    Examples
-    --------
-    >>> table = estimate("example", "crude", locations="Australia")
-    >>> table[["cases", "deaths", "rate"]].round(5).to_dict("records")
-    [{'cases': 32895.0, 'deaths': 62.0, 'rate': 0.00188}]
+    Examples:
+        >>> table = estimate("example", "crude", locations="Australia")
+        >>> table[["cases", "deaths", "rate"]].round(5).to_dict("records")
+        [{'cases': 32895.0, 'deaths': 62.0, 'rate': 0.00188}]
     """
     given: dict[str, Any] = {name: value for name, value in options.items() if value is not None}
     if _is_plain(source) and isinstance(method, str) and method in METHODS:

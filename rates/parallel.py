@@ -1,12 +1,14 @@
 """Work on several cores: threads for large arrays, and processes for many small steps."""
 
 import os
+import sys
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
+from functools import cache
 from typing import TypeVar
 
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from rates.errors import RatesError
 from rates.progress import progress
@@ -20,9 +22,15 @@ MOST_CORES = 4
 ONE_BLAS_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
+@cache
+def _controller(with_scipy: bool) -> ThreadpoolController:
+    """SciPy brings a BLAS of its own, so the libraries are looked for again once it is loaded."""
+    return ThreadpoolController()
+
+
 def one_blas_thread() -> AbstractContextManager[object]:
     """Our matrices are small, and BLAS's own threads slow them down up to tenfold."""
-    return threadpool_limits(1)
+    return _controller("scipy.linalg" in sys.modules).limit(limits=1)
 
 
 def cores() -> int:

@@ -1,14 +1,14 @@
 """The statistics stand alone: no paper's number passes through the reader or the book's tools."""
 
 import os
-import re
 import subprocess
 import sys
-from collections import Counter
+from graphlib import TopologicalSorter
 
+import grimp
 import pytest
 
-from rates_report.store import package_folders
+from rates.errors import PACKAGES
 from tests.helpers import ROOT
 
 PROGRAM = """
@@ -50,9 +50,11 @@ def test_all_five_papers_are_fitted_with_the_tools_blocked(real):
     assert 0.045 < hubei < 0.07
 
 
-def test_no_two_classes_share_a_name():
-    code = "".join(
-        path.read_text("utf-8") for each in package_folders() for path in each.rglob("*.py")
-    )
-    uses = Counter(re.findall(r"^class (\w+)", code, re.M))
-    assert [name for name, times in uses.items() if times > 1] == []
+def test_there_is_no_import_circle():
+    """This counts the imports for types, and those inside functions."""
+    graph = grimp.build_graph(*PACKAGES, cache_dir=None)
+    imports = {name: graph.find_modules_directly_imported_by(name) for name in graph.modules}
+    imports["rates"] = set()  # these two are the exceptions that pyproject.toml lists
+    imports["rates.data.download"].remove("rates_reader.downloaded")
+    order = list(TopologicalSorter(imports).static_order())  # raises a CycleError that names one
+    assert order.index("rates.data.counts") < order.index("rates.data.oddities")

@@ -7,7 +7,7 @@ import pandas as pd
 
 import rates
 from rates.data.sources.builders import sars_reports
-from rates.models.distributed_lag import DistributedLagFit
+from rates.models.distributed_lag.summary import DistributedLagFit
 from rates_report import cached
 
 # The paper's last day, its one outlier, and day 30, on which its daily refits begin.

@@ -34,32 +34,24 @@ class Counts:
 
     `rates.read` makes them from any source, and `from_frame` from a table with named columns.
 
-    Attributes
-    ----------
-    locations : tuple of str
-    dates : DatetimeIndex
-        The first day of each period. A table without dates has one period, dated NaT.
-    cases, deaths, recoveries : ndarray
-        NaN is no report, and a negative count corrects earlier ones. ``recoveries`` may be None.
-    population : ndarray or None
-    codes : tuple of str
-        Each location's ISO or FIPS code, where known.
-    step : int
-        The length of a period in days: 1 or 7, or 30 for months and 365 for years.
-    blanks_may_be_zeros : bool
-        Whether the publisher is known to leave zeros blank, as WHO does.
-    stops : tuple of Stop
-        The places and strata whose deaths or cases turn blank while the other series goes on.
-    undated : dict of ndarray
-        Each location's cases, deaths and recoveries that have no date, and so are not in the grid.
+    Attributes:
+        dates: The first day of each period. A table without dates has one period, dated NaT.
+        cases, deaths, recoveries: NaN is no report, and a negative count corrects earlier ones.
+            ``recoveries`` may be None.
+        codes: Each location's ISO or FIPS code, where known.
+        step: The length of a period in days: 1 or 7, or 30 for months and 365 for years.
+        blanks_may_be_zeros: Whether the publisher is known to leave zeros blank, as WHO does.
+        stops: The places and strata whose deaths or cases turn blank while the other series goes
+            on.
+        undated: Each location's cases, deaths and recoveries that have no date, and so are not in
+            the grid.
 
-    Examples
-    --------
-    >>> import rates
-    >>> counts = rates.read("example").select("AUS").between(start="2022-06-21")
-    >>> counts.to_frame()[["location", "cases", "deaths"]]
-        location    cases  deaths
-    0  Australia  32895.0    62.0
+    Examples:
+        >>> import rates
+        >>> counts = rates.read("example").select("AUS").between(start="2022-06-21")
+        >>> counts.to_frame()[["location", "cases", "deaths"]]
+            location    cases  deaths
+        0  Australia  32895.0    62.0
     """
 
     locations: tuple[str, ...]
@@ -254,22 +246,19 @@ class Counts:
     def from_frame(table: pd.DataFrame, period: str | None = None) -> "Counts":
         """The inverse of `to_frame`. It guesses nothing, and `rates.read` adds what is odd.
 
-        Parameters
-        ----------
-        table : DataFrame
-            One row a ``location`` and ``date``, with its new ``cases`` and ``deaths``, and perhaps
-            ``recoveries`` and ``population``. A blank or an absent row is no report. Other columns
-            are not used.
-        period : {"day", "week", "month", "year"}, optional
-            What one row covers. By default it is the least distance between one place's dates.
-            A table with one row for each place is taken to be of days.
+        Args:
+            table: One row a ``location`` and ``date``, with its new ``cases`` and ``deaths``, and
+                perhaps ``recoveries`` and ``population``. A blank or an absent row is no report.
+                Other columns are not used.
+            period: "day", "week", "month" or "year". What one row covers. By default it is the
+                least distance between one place's dates. A table with one row for each place is
+                taken to be of days.
 
-        Examples
-        --------
-        >>> days = ["2021-03-01", "2021-03-02"]
-        >>> table = pd.DataFrame({"location": "North", "date": days, "cases": 50, "deaths": 1})
-        >>> Counts.from_frame(table)
-        <Counts of the data: 1 location, 2 days from 2021-03-01 to 2021-03-02>
+        Examples:
+            >>> days = ["2021-03-01", "2021-03-02"]
+            >>> table = pd.DataFrame({"location": "North", "date": days, "cases": 50, "deaths": 1})
+            >>> Counts.from_frame(table)
+            <Counts of the data: 1 location, 2 days from 2021-03-01 to 2021-03-02>
         """
         return Counts(**fields_of(table, period), needs_diagnosis=True)
 

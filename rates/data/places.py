@@ -1,10 +1,11 @@
 """Finding a place by its name or its code."""
 
 import difflib
+import re
+import unicodedata
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, lru_cache
 
-from rates.data.names import plain
 from rates.errors import RatesError, some
 
 # Our World in Data's own codes mark aggregates and parts of countries, except these.
@@ -14,6 +15,19 @@ _ALIASES = {
     "xk": "OWID_KOS", "xkx": "OWID_KOS", "kosovo": "OWID_KOS", "uk": "GBR", "turkey": "TUR",
     "russia": "RUS", "burma": "MMR", "east timor": "TLS", "ivory coast": "CIV", "brunei": "BRN",
 }  # fmt: skip
+
+
+@lru_cache(maxsize=100_000)
+def plain(name: str) -> str:
+    """A name without case, accents or punctuation."""
+    letters = unicodedata.normalize("NFKD", name)
+    name = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return re.sub(r"[\W_]+", " ", name.casefold()).strip()
+
+
+def key(title: object) -> str:
+    """A name without case, accents, spaces or punctuation."""
+    return plain(str(title)).replace(" ", "")
 
 
 @cache
@@ -60,9 +74,6 @@ def find_place(name: str, locations: Sequence[str], codes: Sequence[str] = ()) -
     known, wanted = {plain(place): place for place in locations}, plain(name)
     near = difflib.get_close_matches(wanted, known, n=3, cutoff=0.7)
     near += [key for key in known if len(wanted) > 2 and wanted in key and key not in near]
-    hint = (
-        f"Did you mean {some(known[key] for key in near)}?"
-        if near
-        else f"The locations are {some(locations)}."
-    )
+    meant = some(map(known.get, near))
+    hint = f"Did you mean {meant}?" if near else f"The locations are {some(locations)}."
     raise RatesError(f"There is no location {name!r} in the data. {hint}")

@@ -22,22 +22,12 @@ class Stop(NamedTuple):
     day: int
     missing: float
 
-    @property
-    def where(self) -> str:
-        return " in ".join(filter(None, (self.stratum, self.place)))
 
+def endings(cases: Floats, deaths: Floats) -> Iterator[tuple[int, str, int, float]]:
+    """The rows in which one series was reported, and then stays blank while the other goes on.
 
-class Ending(NamedTuple):
-    """A row of a grid, the first column of its last blanks, and the counts expected in those."""
-
-    row: int
-    role: str
-    column: int
-    missing: float
-
-
-def endings(cases: Floats, deaths: Floats) -> Iterator[Ending]:
-    """The rows in which one series was reported, and then stays blank while the other goes on."""
+    Each comes with that series' role, its first blank column, and the counts expected from there.
+    """
     for role, own, other in (("deaths", deaths, cases), ("cases", cases, deaths)):
         rows = np.flatnonzero(np.isnan(own[:, -1]))
         is_reported, goes_on = ~np.isnan(own[rows]), occurred(other[rows])
@@ -50,7 +40,7 @@ def endings(cases: Floats, deaths: Floats) -> Iterator[Ending]:
             longest = max(earlier, default=0)
             least = LEAST_MISSING_AFTER_GAPS if longest else LEAST_MISSING
             if last > GAP_FACTOR * longest and missing[at] >= least:
-                yield Ending(int(rows[at]), role, int(first_blank[at]), float(missing[at]))
+                yield int(rows[at]), role, int(first_blank[at]), float(missing[at])
 
 
 def _gaps(is_reported: np.ndarray, is_due: np.ndarray) -> Ints:
@@ -61,7 +51,9 @@ def _gaps(is_reported: np.ndarray, is_due: np.ndarray) -> Ints:
 def stop_text(stops: Sequence[Stop], only_place: str = "") -> str:
     """Why a rate that these stops touch is wrong. It names the one that matters most."""
     stop = max(stops, key=lambda each: each.missing)
-    whose = stop.stratum if stop.place == only_place else stop.where
+    whose = " in ".join(
+        filter(None, (stop.stratum, "" if stop.place == only_place else stop.place))
+    )
     whose = f" for {whose}" if whose else ""
     whose += f" and {len(stops) - 1:,} more" if len(stops) > 1 else ""
     other, effect = ("cases", "low") if stop.role == "deaths" else ("deaths", "high")

@@ -20,15 +20,11 @@ def to_weeks(counts: Counts, split_years: bool = False, first_day: str | None = 
     counts.require_days_or_weeks(option("weekly"))
     weekday = WEEKDAYS.index(choice("week_start", first_day or "monday", WEEKDAYS))
     if counts.step == 7:
-        if split_years:
+        own = WEEKDAYS[counts.dates[-1].day_of_week]
+        if split_years or first_day not in (None, own):
             raise RatesError(
-                f"{counts.name} holds weekly totals, which cannot be cut at New Year. "
-                f"Leave out {option('split_years')}."
-            )
-        if first_day and first_day != (own := WEEKDAYS[counts.dates[-1].day_of_week]):
-            raise RatesError(
-                f"{counts.name} holds weekly totals, dated on {own.capitalize()}s, which cannot "
-                f"be summed anew. Leave out {option('week_start')}."
+                f"{counts.name} holds weekly totals, dated on {own.capitalize()}s, which cannot be "
+                f"cut anew. Leave out {option('split_years' if split_years else 'week_start')}."
             )
         return counts
 

@@ -23,10 +23,9 @@ def crude(counts: Counts, columns: Ints, lag: int = 0) -> Estimate:
     rhythm of reports. If the lag is too short, it is too low as cases rise and too high as they
     fall.
 
-    References
-    ----------
-    Almohaimeed, Einbeck, Qarmalah and Alkhidhr (2022). International Journal of Environmental
-    Research and Public Health 19, 14960.
+    References:
+        Almohaimeed, Einbeck, Qarmalah and Alkhidhr (2022). International Journal of Environmental
+        Research and Public Health 19, 14960.
     """
     cases, deaths = lagged(counts, columns, lag, "crude")
     # Given their total, the deaths are a binomial count, whose odds are the ratio of the means.

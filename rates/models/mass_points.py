@@ -28,34 +28,25 @@ def compare_mass_points(
     With k points and N places, BIC = -2 log L + (2k - 1) log N, and lower is better. Each model of
     the deaths takes the cases as fitted with the published 30 points.
 
-    Parameters
-    ----------
-    counts : str, Path, DataFrame or Counts
-        Anything that `read` takes, for many places with populations.
-    dates : date or list of dates, optional
-        The periods to fit, each on its own. By default, the last.
-    K, L : list of int
-        The numbers of points to try, for the cases and for the deaths.
-    lag : int
-        Days from the cases to the deaths.
+    Args:
+        counts: Anything that `read` takes, for many places with populations.
+        dates: The periods to fit, each on its own. By default, the last.
+        K, L: The numbers of points to try, for the cases and for the deaths.
+        lag: Days from the cases to the deaths.
 
-    Returns
-    -------
-    DataFrame
+    Returns:
         One row a fit: ``date``, ``stage`` (``"cases"`` or ``"deaths"``), ``points``, ``bic``, and
         ``excess``, which is the BIC above the lowest of that date and stage.
 
-    References
-    ----------
-    Almohaimeed, Einbeck, Qarmalah and Alkhidhr (2022). International Journal of Environmental
-    Research and Public Health 19, 14960, Section 3.2.
+    References:
+        Almohaimeed, Einbeck, Qarmalah and Alkhidhr (2022). International Journal of Environmental
+        Research and Public Health 19, 14960, Section 3.2.
 
-    Examples
-    --------
-    >>> import rates
-    >>> table = rates.compare_mass_points("example", K=[2, 10], L=[1, 2])
-    >>> table.query("excess == 0")[["stage", "points"]].to_dict("list")
-    {'stage': ['cases', 'deaths'], 'points': [10, 1]}
+    Examples:
+        >>> import rates
+        >>> table = rates.compare_mass_points("example", K=[2, 10], L=[1, 2])
+        >>> table.query("excess == 0")[["stage", "points"]].to_dict("list")
+        {'stage': ['cases', 'deaths'], 'points': [10, 1]}
     """
     tried = {
         "cases": [whole("K", points, 1, MAX_POINTS) for points in several(K)],

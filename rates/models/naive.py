@@ -17,10 +17,9 @@ def naive(counts: Counts, columns: Ints) -> Estimate:
     Until then, the denominator holds people who are still going to die. So the rate is too low
     while an outbreak grows, and the more so the faster it grows and the later death comes.
 
-    References
-    ----------
-    Ghani et al. (2005). "Methods for estimating the case fatality ratio for a novel, emerging
-    infectious disease". American Journal of Epidemiology 162.
+    References:
+        Ghani et al. (2005). "Methods for estimating the case fatality ratio for a novel, emerging
+        infectious disease". American Journal of Epidemiology 162.
     """
     cases, deaths = totals(counts, columns)
     return proportion(cases, deaths, trials=cases, if_none="There are no cases yet.")

@@ -13,7 +13,7 @@ The paper introduces C, D and R as cumulative, and later speaks of one day's cas
 first reading. The book's chapter on this paper tries both.
 """
 
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import toeplitz
@@ -188,29 +188,23 @@ def _check(counts: Counts) -> None:
 def fit_poisson_mixture(counts: Counts) -> PoissonMixtureFit:
     """Fit a rate, a mean delay to death and a mean delay to recovery, each delay being Poisson.
 
-    Parameters
-    ----------
-    counts : str, Path, DataFrame or Counts
-        Anything that `read` takes, with one place's daily cases, deaths and recoveries.
+    Args:
+        counts: Anything that `read` takes, with one place's daily cases, deaths and recoveries.
 
-    Returns
-    -------
-    PoissonMixtureFit
+    Returns:
         The ``rate``, ``days_to_death`` and ``days_to_recovery``, whether they are ``identified``,
         and all local ``minima`` of the chi-square. ``low`` and ``high`` cover chance, and not the
         error of the model: Poisson delays are much less variable than real ones.
 
-    References
-    ----------
-    Lee (2020). "Estimating the real-time case fatality rate of COVID-19 using Poisson mixtures
-    model". medRxiv.
+    References:
+        Lee (2020). "Estimating the real-time case fatality rate of COVID-19 using Poisson mixtures
+        model". medRxiv.
 
-    Examples
-    --------
-    >>> import rates
-    >>> hubei = rates.read("china-2020").select("Hubei").between(end="2020-03-01")
-    >>> round(fit_poisson_mixture(hubei).rate, 3)
-    0.067
+    Examples:
+        >>> import rates
+        >>> hubei = rates.read("china-2020").select("Hubei").between(end="2020-03-01")
+        >>> round(fit_poisson_mixture(hubei).rate, 3)
+        0.067
     """
     _check(counts)
     counts = single(counts, "poisson-mixture")
@@ -228,4 +222,6 @@ def fit_poisson_mixture(counts: Counts) -> PoissonMixtureFit:
     error = model.logit_error(best)
     low, high = expit(logit(best.rate) + np.array([-Z95, Z95]) * error).tolist()
     reason = _why_unidentified(best, minima, error, outcomes[0][-1])
-    return PoissonMixtureFit(*astuple(best), low, high, not reason, reason, tuple(minima))
+    return PoissonMixtureFit(
+        **vars(best), low=low, high=high, identified=not reason, reason=reason, minima=tuple(minima)
+    )

@@ -18,10 +18,9 @@ def resolved(counts: Counts, columns: Ints) -> Estimate:
     If death comes sooner than recovery, the first outcomes are mostly deaths, and the rate is far
     too high. It stays too high if recoveries are reported late, or only in part.
 
-    References
-    ----------
-    Ghani et al. (2005). "Methods for estimating the case fatality ratio for a novel, emerging
-    infectious disease". American Journal of Epidemiology 162.
+    References:
+        Ghani et al. (2005). "Methods for estimating the case fatality ratio for a novel, emerging
+        infectious disease". American Journal of Epidemiology 162.
     """
     reports = recoveries(counts, "resolved")
     cases, deaths = totals(counts, columns)

@@ -85,8 +85,9 @@ def fit_each(
     """Fit each place on the data up to each date. ``extra`` gives the further columns' blanks."""
     cases, deaths = totals(counts, columns)
     further = {name: np.full(cases.shape, blank) for name, blank in extra.items()}
-    result = Estimate(cases, deaths, *np.full((3, *cases.shape), np.nan), extra=further)
-    values = {"rate": result.rate, "low": result.low, "high": result.high} | further
+    rate, low, high = np.full((3, *cases.shape), np.nan)
+    result = Estimate(cases, deaths, rate, low, high, further)
+    values = dict(further, rate=rate, low=low, high=high)
     place = lru_cache(maxsize=1)(lambda row: counts.take([row]))
     for cell in progress(np.ndindex(cases.shape), "Fitting", cases.size):
         try:

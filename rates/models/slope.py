@@ -73,31 +73,24 @@ def forecast_deaths(counts: Counts, periods: int = 7) -> pd.DataFrame:
 
     Nothing ties the line to the latest count, so it can forecast fewer deaths than are known.
 
-    Parameters
-    ----------
-    counts : str, Path, DataFrame or Counts
-        Anything that `read` takes, for one place.
-    periods : int
-        How many days or weeks to look ahead.
+    Args:
+        counts: Anything that `read` takes, for one place.
+        periods: How many days or weeks to look ahead.
 
-    Returns
-    -------
-    DataFrame
+    Returns:
         One row a coming period: ``location``, ``date``, ``deaths``, and the regression's 95%
         prediction interval as ``low`` and ``high``.
 
-    References
-    ----------
-    Jornaz and Sadek (2021). "Comparison between two estimators of COVID-19 case fatality rate
-    over time: Missouri as a case study".
+    References:
+        Jornaz and Sadek (2021). "Comparison between two estimators of COVID-19 case fatality rate
+        over time: Missouri as a case study".
 
-    Examples
-    --------
-    >>> import rates
-    >>> days = pd.date_range("2021-01-01", periods=10)
-    >>> steady = pd.DataFrame({"date": days, "new_cases": 100, "new_deaths": 2})
-    >>> rates.forecast_deaths(steady, periods=2).deaths.round().tolist()
-    [22.0, 24.0]
+    Examples:
+        >>> import rates
+        >>> days = pd.date_range("2021-01-01", periods=10)
+        >>> steady = pd.DataFrame({"date": days, "new_cases": 100, "new_deaths": 2})
+        >>> rates.forecast_deaths(steady, periods=2).deaths.round().tolist()
+        [22.0, 24.0]
     """
     counts.require_even("A forecast")
     rows = []

@@ -151,42 +151,32 @@ def fit_two_stage(
 ) -> TwoStageFit:
     """Fit the two mixtures behind ``estimate(counts, "two-stage")`` for one date.
 
-    Parameters
-    ----------
-    counts : str, Path, DataFrame or Counts
-        Anything that `read` takes, for many places with populations.
-    date : str or date, optional
-        The period of the deaths, by default the last.
-    lag : int
-        Days from the cases to the deaths.
-    solver : {"paper", "exact"}
-        EM as in the paper, or the nonparametric maximum, which needs neither K nor L.
-    K, L : int, optional
-        The numbers of mass points for the cases (30) and the deaths (4 for days, and 6 for weeks).
-    spread : pair of float, optional
-        The widths of EM's start for the cases and the deaths, by default 0.4 and 0.5.
-    half_life : float, optional
-        Fit sums of the counts up to the date, in which a count's weight halves in so many days.
-    covariates : DataFrame, optional
-        Indexed by location. Its numeric columns x add x·b to the log rate of death.
+    Args:
+        counts: Anything that `read` takes, for many places with populations.
+        date: The period of the deaths, by default the last.
+        lag: Days from the cases to the deaths.
+        solver: "paper" or "exact". EM as in the paper, or the nonparametric maximum, which needs
+            neither K nor L.
+        K, L: The numbers of mass points for the cases (30) and the deaths (4 for days, and 6 for
+            weeks).
+        spread: The widths of EM's start for the cases and the deaths, by default 0.4 and 0.5.
+        half_life: Fit sums of the counts up to the date, in which a count's weight halves in so
+            many days.
+        covariates: Indexed by location. Its numeric columns x add x·b to the log rate of death.
 
-    Returns
-    -------
-    TwoStageFit
+    Returns:
         ``cases`` and ``deaths`` are results of `fit_mixture`. Their rows, and those of
         ``fitted_cases``, are the ``locations`` that have a population. ``coefficients`` is b.
 
-    References
-    ----------
-    Almohaimeed, Einbeck, Qarmalah and Alkhidhr (2022). International Journal of Environmental
-    Research and Public Health 19, 14960. Almohaimeed and Einbeck (2023). Viruses 15, 1572.
+    References:
+        Almohaimeed, Einbeck, Qarmalah and Alkhidhr (2022). International Journal of Environmental
+        Research and Public Health 19, 14960. Almohaimeed and Einbeck (2023). Viruses 15, 1572.
 
-    Examples
-    --------
-    >>> import rates
-    >>> fit = rates.fit_two_stage("example", K=10, L=2)
-    >>> fit.deaths.converged, fit.deaths.responsibilities.shape
-    (True, (20, 2))
+    Examples:
+        >>> import rates
+        >>> fit = rates.fit_two_stage("example", K=10, L=2)
+        >>> fit.deaths.converged, fit.deaths.responsibilities.shape
+        (True, (20, 2))
     """
     design, population, known, table = _design(counts, solver, K, L, spread, covariates)
     column = counts.column(date)

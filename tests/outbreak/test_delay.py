@@ -40,8 +40,8 @@ def test_a_discrete_distribution_is_used_as_it_is():
     [
         ("normal:3,1", "lognormal:MEAN,SD"),
         (stats.norm(1, 5), "negative with a probability"),
-        (stats.gamma, "one distribution with its parameters"),
-        (stats.gamma(-1), "SciPy does not allow"),
+        (stats.gamma, "must be one distribution"),
+        (stats.gamma(-1), "parameters that SciPy allows"),
         ([0.5, 0.2], "must sum to 1"),
     ],
 )

@@ -36,7 +36,7 @@ def test_dates_that_cannot_be_fitted_do_not_stop_a_series(method):
         **{role: values * (counts.dates > "2021-01-06") for role, values in counts.series.items()}
     )
     if method in OF_PATIENTS:
-        counts = counts_for(method).between(end="2021-01-30")
+        counts = counts_for(method).between(end="2021-01-13")
     table = rates.estimate(counts, method, start="2021-01-04")
     assert table.rate[:3].isna().all() and table.rate.notna().iloc[-1]
     assert table.reason[table.rate.isna()].notna().all()

@@ -24,8 +24,10 @@ def grouped(*indices: Ints) -> Ints:
 
 
 def first_rows(index: Ints) -> Ints:
-    """The first row that has each number, where none from 0 is lacking."""
-    return np.unique(index, return_index=True)[1]
+    """The first row that has each number."""
+    rows = np.zeros(index.max(initial=-1) + 1, np.int64)
+    rows[index[::-1]] = np.arange(len(index))[::-1]
+    return rows
 
 
 def summed_by_cell(

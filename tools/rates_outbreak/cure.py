@@ -40,10 +40,9 @@ def cure(counts: Counts, columns: Ints) -> Estimate:
     have been seen to their end, it rests on the gamma's tail, and a long delay with a high rate
     fits as well as a short one with a low rate.
 
-    References
-    ----------
-    Ghani et al. (2005). "Methods for estimating the case fatality ratio for a novel, emerging
-    infectious disease". American Journal of Epidemiology 162.
+    References:
+        Ghani et al. (2005). "Methods for estimating the case fatality ratio for a novel, emerging
+        infectious disease". American Journal of Epidemiology 162.
     """
     extra = {"days_to_death": np.nan, "days_to_recovery": np.nan}
     return fit_patients("cure", counts, columns, _fit, extra, needs_recoveries=False)

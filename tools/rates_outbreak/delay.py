@@ -48,21 +48,18 @@ class _Gamma:
 
 
 def _lognormal(mean: float, sd: float) -> Distribution:
-    from scipy import stats
-
     log_variance = np.log1p((sd / mean) ** 2)
-    return stats.lognorm(np.sqrt(log_variance), scale=mean * np.exp(-log_variance / 2))
+    return scipy.stats.lognorm(np.sqrt(log_variance), scale=mean * np.exp(-log_variance / 2))
 
 
 def _weibull(mean: float, sd: float) -> Distribution:
-    from scipy import optimize, stats
-    from scipy.special import gammaln
+    gammaln = scipy.special.gammaln
 
     def excess_spread(shape: float) -> float:
         return gammaln(1 + 2 / shape) - 2 * gammaln(1 + 1 / shape) - np.log1p((sd / mean) ** 2)
 
-    shape = optimize.brentq(excess_spread, 0.01, 1e6)
-    return stats.weibull_min(shape, scale=mean * np.exp(-gammaln(1 + 1 / shape)))
+    shape = scipy.optimize.brentq(excess_spread, 0.01, 1e6)
+    return scipy.stats.weibull_min(shape, scale=mean * np.exp(-gammaln(1 + 1 / shape)))
 
 
 def is_auto(delay: object) -> bool:
@@ -80,25 +77,18 @@ def _parse(text: str) -> tuple[str, float, float]:
     return found[1], float(found[2]), float(found[3])
 
 
-def mean_and_sd(text: str) -> tuple[float, float]:
-    """The two numbers of a delay that is written as ``FORM:MEAN,SD``."""
-    return _parse(text)[1:]
-
-
 def _rounded(delay: Distribution, density: bool) -> Floats:
     """The probabilities of 0, 1, 2… days, when a delay is rounded to the nearest day."""
     try:
         negative, longest = float(delay.cdf(-0.5)), float(delay.ppf(1 - NEGLIGIBLE))
-    except TypeError:
+        days = np.arange(int(min(longest, LONGEST_DAYS)) + 2)
+    except (TypeError, ValueError):
         raise RatesError(
-            f"{option('delay')} must be one distribution with its parameters, such as "
-            "scipy.stats.gamma(3, scale=4)."
+            f"{option('delay')} must be one distribution, with parameters that SciPy allows, such "
+            "as scipy.stats.gamma(3, scale=4)."
         ) from None
-    if np.isnan(longest):
-        raise RatesError(f"{option('delay')} has parameters that SciPy does not allow.")
     if negative > 0.01:
         raise RatesError(f"{option('delay')} is negative with a probability of {negative:.0%}.")
-    days = np.arange(int(min(longest, LONGEST_DAYS)) + 2)
     if density and hasattr(delay, "pdf"):
         with np.errstate(divide="ignore"):
             heights = delay.pdf(days)
@@ -139,7 +129,7 @@ def delay_weights(delay: Delay, step: int = 1, density: bool = False) -> Floats:
 
 def mean_days(delay: Delay) -> float:
     if isinstance(delay, str):
-        return mean_and_sd(delay)[0]
+        return _parse(delay)[1]
     weights = delay_weights(delay)
     return float(weights @ np.arange(len(weights)))
 

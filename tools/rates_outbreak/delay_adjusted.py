@@ -1,5 +1,7 @@
 """Deaths over the cases whose outcome should be known (Nishiura et al. 2009)."""
 
+from itertools import chain
+
 import numpy as np
 from scipy.special import expit, logit, rel_entr
 
@@ -10,7 +12,7 @@ from rates.models.result import Estimate, totals
 from rates_outbreak.delay import AUTO, DEFAULT_DELAY, Delay, delay_weighted, delay_weights, is_auto
 from rates_outbreak.grid import require_course
 from rates_outbreak.realtime.delay_learning import Learner
-from rates_outbreak.realtime.delay_uncertainty import Margins, explain_uncertainty, profile_margins
+from rates_outbreak.realtime.delay_uncertainty import explain_uncertainty, profile_margins
 from rates_outbreak.realtime.exposure import ConvolvedTotals
 from rates_outbreak.realtime.opening import Opening
 
@@ -37,11 +39,10 @@ def delay_adjusted(counts: Counts, columns: Ints, delay: Delay = DEFAULT_DELAY) 
     This is the rate of the whole outbreak so far, so it hides a change. While cases grow, a delay
     that is too long makes it too high, and one that is too short makes it too low.
 
-    References
-    ----------
-    Nishiura et al. (2009). "Early epidemiological assessment of the virulence of emerging
-    infectious diseases: a case study of an influenza pandemic". PLoS ONE 4. docs/methods.md says
-    where this departs from R's cfr.
+    References:
+        Nishiura et al. (2009). "Early epidemiological assessment of the virulence of emerging
+        infectious diseases: a case study of an influenza pandemic". PLoS ONE 4. docs/methods.md
+        says where this departs from R's cfr.
     """
     counts.require_even("delay-adjusted")
     require_course("delay-adjusted", counts)
@@ -109,35 +110,30 @@ def _likelihood_interval(rate: Floats, trials: Floats) -> tuple[Floats, Floats]:
 def _with_learned_delay(counts: Counts, columns: Ints) -> Estimate:
     """Under the delay as it was learned by each date, and with its uncertainty."""
     learner = Learner(counts, AUTO)
-    means, shape = learner.candidates.means, (len(counts.locations), len(columns))
+    means, none = learner.candidates.means, np.zeros(len(counts.locations))
     so_far = ConvolvedTotals(np.nan_to_num(counts.cases), learner.candidates.delays)
-    outcomes, delay_mean = np.empty((2, *shape))
-    shifts, none = Margins(*np.empty((len(Margins._fields), *shape))), np.zeros(shape[0])
-    position = {column: at for at, column in enumerate(columns.tolist())}
-    for last in learner.runs_for(list(position)):
-        for belief in learner.run(last):
-            if (at := position.get(belief.column)) is not None:
-                due = so_far.between(-1, belief.column).clip(0)
-                due += learner.exposure.opening.head_start(belief.column)
-                outcomes[:, at] = (belief.weights * due).sum(axis=0)
-                delay_mean[:, at] = means @ belief.weights
-                for stored, value in zip(
-                    shifts, profile_margins(belief, means, due, none), strict=True
-                ):
-                    stored[:, at] = value
+    found = {}
+    for belief in chain(*map(learner.run, learner.runs_for(list(columns)))):
+        if belief.column in columns:
+            due = so_far.between(-1, belief.column).clip(0)
+            due += learner.exposure.opening.head_start(belief.column)
+            margins = profile_margins(belief, means, due, none)
+            outcomes = (belief.weights * due).sum(axis=0)
+            found[belief.column] = outcomes, means @ belief.weights, *margins
+    outcomes, delay_mean, down, up, *shifts = np.stack([found[each] for each in columns], axis=2)
 
     result, delayed = _adjusted(counts, columns, outcomes)
     result.extra["delay_mean"] = delay_mean
     positive = result.rate > 0
     to_come = result.rate * (result.cases - result.extra["known_outcomes"])
     model_margin = Z95 * MODEL_SD * to_come / (to_come + 1)
-    for limit, side, further in ((result.low, -1, shifts.down), (result.high, 1, shifts.up)):
+    for limit, side, further in ((result.low, -1, down), (result.high, 1, up)):
         rate = result.rate[positive]
         distance = np.hypot(
             np.log(limit[positive] / rate), (delayed * np.hypot(further, model_margin))[positive]
         )
         limit[positive] = np.minimum(rate * np.exp(side * distance), 1)
-    short, long = (np.minimum(result.rate * np.exp(delayed * x), 1) for x in shifts[2:])
+    short, long = (np.minimum(result.rate * np.exp(delayed * x), 1) for x in shifts)
     explain_uncertainty(result, short, long, positive)
     learner.exposure.opening.explain(result, columns)
     return result

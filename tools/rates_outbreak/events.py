@@ -11,16 +11,11 @@ NO_BAND = -1
 class Events:
     """One value for each case, death or count of them. Days are numbered from 1970.
 
-    Attributes
-    ----------
-    place : ndarray
-        The position among the counts' locations.
-    band : ndarray or None
-        The band of ages, from 0, or `NO_BAND` if the age is not known.
-    reported : ndarray or None
-        The day on which it entered the file, if that can be later than its own ``day``.
-    written : int
-        The day of the file's last reports.
+    Attributes:
+        place: The position among the counts' locations.
+        band: The band of ages, from 0, or `NO_BAND` if the age is not known.
+        reported: The day on which it entered the file, if that can be later than its own ``day``.
+        written: The day of the file's last reports.
     """
 
     place: Ints

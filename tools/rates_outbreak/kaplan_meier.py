@@ -32,10 +32,9 @@ def kaplan_meier(counts: Counts, columns: Ints) -> Estimate:
     It does well once the first patients have had time to recover. It is far too high while they
     have not, and so wherever recoveries are recorded weeks late.
 
-    References
-    ----------
-    Ghani et al. (2005). "Methods for estimating the case fatality ratio for a novel, emerging
-    infectious disease". American Journal of Epidemiology 162.
+    References:
+        Ghani et al. (2005). "Methods for estimating the case fatality ratio for a novel, emerging
+        infectious disease". American Journal of Epidemiology 162.
     """
     if counts.patients is not None:
         recoveries(counts, "kaplan-meier")

@@ -59,55 +59,44 @@ def tabulate(
 ) -> pd.DataFrame:
     """The patients by group: how many died, and how many will have died in the end.
 
-    Parameters
-    ----------
-    source : str, Path, DataFrame or Counts
-        A line list, or counts with places or strata. Anything that `read` takes, or its result.
-    by : str or list of str, optional
-        Columns. ``"age:5,15,45"`` makes bands, ``"onset:month"`` cohorts, and
-        ``"onset:2014-07-01"`` those before and from a date. ``"location"`` is the place. Counts
-        are cut into periods by ``"date:month"`` and the like.
-    adjust : str or list of str, optional
-        Columns in the same form. Rates are standardised to their mix among all the patients.
-    reference : str or list of str, optional
-        The label of the group with which the others are compared.
-    unknown : {"alive", "drop"}, optional
-        What to assume of patients lost to follow-up. By default ``rate`` assumes that they
-        survived, and ``low`` and ``high`` give a range that also covers leaving them out.
-    date : str or date, optional
-        Count the cases and outcomes up to this date.
-    locations : str or list of str, optional
-        Count only these places.
-    delay : str, optional
-        The delay from case to death, as in `estimate`. By default it is learned.
-    **options
-        Options of `read`, such as ``where`` and ``as_of``.
+    Args:
+        source: A line list, or counts with places or strata. Anything that `read` takes, or its
+            result.
+        by: Columns. ``"age:5,15,45"`` makes bands, ``"onset:month"`` cohorts, and
+            ``"onset:2014-07-01"`` those before and from a date. ``"location"`` is the place. Counts
+            are cut into periods by ``"date:month"`` and the like.
+        adjust: Columns in the same form. Rates are standardised to their mix among all the
+            patients.
+        reference: The label of the group with which the others are compared.
+        unknown: "alive" or "drop". What to assume of patients lost to follow-up. By default
+            ``rate`` assumes that they survived, and ``low`` and ``high`` give a range that also
+            covers leaving them out.
+        date: Count the cases and outcomes up to this date.
+        locations: Count only these places.
+        delay: The delay from case to death, as in `estimate`. By default it is learned.
+        **options: Options of `read`, such as ``where`` and ``as_of``.
 
-    Returns
-    -------
-    DataFrame
+    Returns:
         A row for each group in its natural order, and a last row ``All``. After the groups' columns
         come ``cases``, ``deaths``, ``recovered`` and ``unknown``, who have no outcome. ``naive``
         supposes that these all live, ``resolved`` leaves them out, and ``most`` supposes that they
-        all die. ``rate``, ``low`` and ``high`` are the estimate and its 95% interval, which
-        include the ``deaths_to_come``. ``adjust`` adds ``standardised``, and ``reference`` adds
-        ``ratio``, ``ratio_low`` and ``ratio_high``. Last is ``reason``.
+        all die. ``rate``, ``low`` and ``high`` are the estimate and its 95% interval, which include
+        the ``deaths_to_come``. ``adjust`` adds ``standardised``, and ``reference`` adds ``ratio``,
+        ``ratio_low`` and ``ratio_high``. Last is ``reason``.
 
-    References
-    ----------
-    docs/line-lists.md gives the methods, and how well they forecast real outbreaks.
+    References:
+        docs/line-lists.md gives the methods, and how well they forecast real outbreaks.
 
-    Examples
-    --------
-    >>> patients = pd.DataFrame(
-    ...     {"age": [3, 30, 40, 70], "outcome": ["died", "recovered", "recovered", "died"]}
-    ... )
-    >>> tabulate(patients, by="age:5,65")[["age", "cases", "deaths", "rate"]]
-           age  cases  deaths  rate
-    0       <5    1.0     1.0   1.0
-    1  5 to 64    2.0     0.0   0.0
-    2      65+    1.0     1.0   1.0
-    3      All    4.0     2.0   0.5
+    Examples:
+        >>> patients = pd.DataFrame(
+        ...     {"age": [3, 30, 40, 70], "outcome": ["died", "recovered", "recovered", "died"]}
+        ... )
+        >>> tabulate(patients, by="age:5,65")[["age", "cases", "deaths", "rate"]]
+               age  cases  deaths  rate
+        0       <5    1.0     1.0   1.0
+        1  5 to 64    2.0     0.0   0.0
+        2      65+    1.0     1.0   1.0
+        3      All    4.0     2.0   0.5
     """
     from rates_outbreak.tabulation import table
     from rates_reader.origin import Origin

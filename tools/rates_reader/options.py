@@ -6,7 +6,7 @@ imports the scientific stack.
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Any, TypedDict
+from typing import TYPE_CHECKING, Annotated, Any, TypeAlias, TypedDict
 
 from rates.data import WEEKDAYS
 from rates_outbreak import UNKNOWN
@@ -14,9 +14,12 @@ from rates_outbreak import UNKNOWN
 if TYPE_CHECKING:
     from pathlib import Path
 
+    import pandas as pd
+
     from rates.data.dates import DateLike
     from rates_outbreak.delay import Delay
-    from rates_reader.arguments import FileLike
+
+    FileLike: TypeAlias = str | Path | pd.DataFrame
 
 NONE = "none"  # the answer that there is no such column, or no such label
 ALL_SHEETS = "all"
@@ -295,7 +298,7 @@ class ReadKeywords(
 
 class EstimateKeywords(
     ReadKeywords, DelayOptions, UnknownOptions, TwoStageOptions, ExtensionOptions,
-    DistributedLagOptions, DateAndPlaceOptions,
+    DistributedLagOptions, DateAndPlaceOptions, total=False,
 ):  # fmt: skip
     """What `rates.estimate` takes."""
 

@@ -9,7 +9,7 @@ import pandas as pd
 from IPython.display import Markdown, display
 
 from rates.atomic import write_bytes
-from rates.data.names import plain
+from rates.data.places import plain
 from rates.export import as_csv
 from rates.validation import several
 from rates_report import inputs

@@ -11,7 +11,7 @@ import yaml
 
 from rates.data import WEEKDAYS
 from rates.data.dates import as_date
-from rates.data.names import plain
+from rates.data.places import plain
 from rates.errors import RatesError, one_of, option
 from rates.models.mixture import SOLVERS, check_points
 from rates.validation import choice, refusal, several, switch, whole

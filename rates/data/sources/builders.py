@@ -8,8 +8,7 @@ import pandas as pd
 
 from rates.arrays import Floats
 from rates.data.counts import Counts, Note
-from rates.data.names import plain
-from rates.data.places import country_code
+from rates.data.places import country_code, plain
 
 # Our World in Data's rules for the Johns Hopkins files, which the 2022 paper read through it.
 _ADDED = {

@@ -164,48 +164,34 @@ def fit_distributed_lag(
     The expected deaths are beta0 + sum_j p[j] * cases[t - j], and the rate is the sum of the p[j].
     The defaults are the paper's first model. Its final one, (5), adds an ``outlier``.
 
-    Parameters
-    ----------
-    counts : str, Path, DataFrame or Counts
-        Anything that `read` takes, for one place.
-    min_lag, max_lag : int
-        The first and last lag in days: 0 and 50, or 56 on weekly data. With ``"aic"`` or
-        ``"bic"``, that criterion chooses the last.
-    taper : {"end", "start", "both", "none"}
-        Where the coefficients fall to zero.
-    smoothness : float, optional
-        The weight of the penalty on roughness. By default it is estimated.
-    intercept : bool
-        Whether the model has the constant beta0.
-    outlier : date or list of dates
-        Each of these dates gets an indicator.
-    covariates : DataFrame, optional
-        Further terms, by date.
-    family : {"poisson", "negative-binomial"}
-    ar : int or "auto"
-        The order of an autoregressive error. ``"auto"`` adds one of order 1 if the residuals are
-        serially correlated.
-    non_negative : bool
-        Keep every p[j] at or above zero. The standard error is then that of the free fit, which
-        errs on the wide side.
+    Args:
+        counts: Anything that `read` takes, for one place.
+        min_lag, max_lag: The first and last lag in days: 0 and 50, or 56 on weekly data. With
+            ``"aic"`` or ``"bic"``, that criterion chooses the last.
+        taper: "end", "start", "both" or "none". Where the coefficients fall to zero.
+        smoothness: The weight of the penalty on roughness. By default it is estimated.
+        intercept: Whether the model has the constant beta0.
+        outlier: Each of these dates gets an indicator.
+        covariates: Further terms, by date.
+        family: "poisson" or "negative-binomial".
+        ar: The order of an autoregressive error. ``"auto"`` adds one of order 1 if the residuals
+            are serially correlated.
+        non_negative: Keep every p[j] at or above zero. The standard error is then that of the free
+            fit, which errs on the wide side.
 
-    Returns
-    -------
-    DistributedLagFit
+    Returns:
         The ``rate`` with ``std_error``, ``low`` and ``high``, the tables ``lags``, ``terms`` and
         ``days``, and diagnostics.
 
-    References
-    ----------
-    Chan and Tong, "Estimating the death rate of an emerging infectious disease by time series
-    analysis".
+    References:
+        Chan and Tong, "Estimating the death rate of an emerging infectious disease by time series
+        analysis".
 
-    Examples
-    --------
-    >>> import rates
-    >>> sars = rates.read("sars-hong-kong").between(end="2003-07-04")
-    >>> round(fit_distributed_lag(sars, outlier="2003-03-19").rate, 2)
-    0.16
+    Examples:
+        >>> import rates
+        >>> sars = rates.read("sars-hong-kong").between(end="2003-07-04")
+        >>> round(fit_distributed_lag(sars, outlier="2003-03-19").rate, 2)
+        0.16
     """
     taper, family = choice("taper", taper, TAPERS), choice("family", family, FAMILIES)
     intercept, non_negative = switch("intercept", intercept), switch("non_negative", non_negative)
@@ -220,15 +206,9 @@ def fit_distributed_lag(
     terms = _terms(counts, intercept, outlier, covariates)
 
     def fit(lags: Ints, order: int) -> DistributedLagFit:
-        found = fit_pql(
-            np.column_stack([terms, _lagged_cases(cases, lags)]),
-            deaths,
-            _penalty(len(lags), taper),
-            smoothness=smoothness,
-            negative_binomial=family != "poisson",
-            ar_order=order,
-            non_negative=non_negative,
-        )
+        X = np.column_stack([terms, _lagged_cases(cases, lags)])
+        penalty = _penalty(len(lags), taper)
+        found = fit_pql(X, deaths, penalty, smoothness, family, order, non_negative)
         return summarise(found, lags * counts.step, terms, deaths)
 
     if len(cases) - np.argmax(cases > 0) <= ranges[0][0]:

@@ -157,29 +157,24 @@ def fit_pql(
     design: Floats,
     counts: Floats,
     penalty: Floats,
-    *,
     smoothness: float | None,
-    negative_binomial: bool,
+    family: str,
     ar_order: int,
     non_negative: bool,
 ) -> SmoothFit:
     """Fit ``counts`` on the ``design`` X. A ``smoothness`` of None is estimated."""
     n, spectrum = len(counts), np.linalg.eigh(penalty)
     means = floored(np.full(n, counts.mean()), counts)
-    dispersion, scale = 0.0, 1.0
+    data, dispersion, scale = np.column_stack([design, counts]), 0.0, 1.0
     step, last_move = np.ones(n), np.zeros(n)
     ar, correlations = _autoregression(np.zeros(n), ar_order)
     for turn in range(MAX_ROUNDS):
         sd = np.sqrt(scale * (means + dispersion * means**2))
-        standardised = _decorrelate(
-            np.column_stack([design, counts]) / sd[:, None], ar, correlations
-        )
+        standardised = _decorrelate(data / sd[:, None], ar, correlations)
         x, y = standardised[:, :-1], standardised[:, -1]
         weight = smoothness or _smoothness(x, y, spectrum)
-        coefficients, covariance, degrees_used = _penalised_fit(
-            x, y, weight * penalty, non_negative
-        )
-        fitted = design @ coefficients
+        theta, covariance, degrees_used = _penalised_fit(x, y, weight * penalty, non_negative)
+        fitted = design @ theta
 
         target = floored(fitted, counts)
         move = np.log(target / means)
@@ -189,13 +184,13 @@ def fit_pql(
         step = np.where(move * last_move < 0, step / 2, np.minimum(step * 1.2, 1))
         means, last_move = means * np.exp(step * move), move
         freedom = max(n - degrees_used, 1)
-        if negative_binomial:
+        if family == "negative-binomial":
             dispersion = _overdispersion((counts - fitted) ** 2, means, freedom)
         if ar_order:
             pearson = (counts - fitted) / np.sqrt(means + dispersion * means**2)
             ar, correlations = _autoregression(pearson, ar_order)
             scale = max(1.0, float(pearson @ pearson / freedom))
-    residuals = y - x @ coefficients
+    residuals = y - x @ theta
     return SmoothFit(
-        coefficients, covariance, fitted, residuals, weight, dispersion, ar, degrees_used, converged
+        theta, covariance, fitted, residuals, weight, dispersion, ar, degrees_used, converged
     )

@@ -5,9 +5,7 @@ defines. ``npmle`` with ``gradient`` is the exact solver.
 ``stages`` nests two mixtures for the two-stage method, and ``interval`` gives their rates limits.
 """
 
-from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,7 +15,7 @@ from rates.errors import ConvergenceWarning, NotEstimableError, RatesError, opti
 from rates.models.mixture.em import Mixtures, fit_em, joint, stacked
 from rates.models.mixture.npmle import fit_npmle
 from rates.models.two_stage_plain import NO_WEIGHT
-from rates.validation import choice, positive, refusal, whole
+from rates.validation import choice, positive, whole
 
 SOLVERS = ("paper", "exact")
 MAX_POINTS = 60  # further quadrature weights are below 1e-50, and npmlreg drops them
@@ -33,28 +31,17 @@ def solve(counts: Floats, exposure: Floats, solver: str, k: int, spread: float) 
     return fits._replace(points=points, masses=masses)
 
 
-class Posterior(NamedTuple):
-    rates: Floats
-    clusters: Ints
-    probabilities: Floats
-
-
-def posterior(
-    fits: Mixtures, counts: Floats, exposure: Floats, solver: str, clusters: bool = True
-) -> Posterior:
-    """Each place's fitted rate, and its most probable point, counted from 1.
+def posterior(fits: Mixtures, y: Floats, n: Floats, solver: str) -> tuple[Floats, Ints, Floats]:
+    """Each place's fitted rate, its most probable point, counted from 1, and that probability.
 
     The papers average log rates. The exact fit can have a point at zero, so it averages rates.
     """
     values = fits.points if solver == "paper" else np.exp(fits.points)
-    result = Posterior(np.empty(counts.shape), np.zeros(counts.shape, int), np.zeros(counts.shape))
-    for part, table, _ in joint(fits.points, fits.masses, stacked(counts, exposure)):
-        total = table.sum(axis=1)
-        mean = (values[part, None] @ table)[:, 0] / total
-        result.rates[part] = np.exp(mean) if solver == "paper" else mean
-        if clusters:
-            result.clusters[part], result.probabilities[part] = table.argmax(axis=1) + 1, 1 / total
-    return result
+    sums, totals, clusters = np.empty(y.shape), np.empty(y.shape), np.empty(y.shape, int)
+    for part, table, _ in joint(fits.points, fits.masses, stacked(y, n)):
+        sums[part], totals[part] = (values[part, None] @ table)[:, 0], table.sum(axis=1)
+        clusters[part] = table.argmax(axis=1) + 1
+    return np.exp(sums / totals) if solver == "paper" else sums / totals, clusters, 1 / totals
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,14 +79,6 @@ def check_points(keyword: str, solver: str, k: int | None) -> int | None:
     return None if k is None else whole(keyword, k, 1, MAX_POINTS)
 
 
-def _numbers(keyword: str, given: ArrayLike) -> Floats:
-    with suppress(TypeError, ValueError):
-        numbers = np.asarray(given, float)
-        if numbers.ndim == 1 and np.isfinite(numbers).all():
-            return numbers
-    raise refusal(keyword, given, "a list of numbers, one for each place, with none missing")
-
-
 def fit_mixture(
     counts: ArrayLike,
     exposure: ArrayLike,
@@ -109,41 +88,36 @@ def fit_mixture(
 ) -> MixtureFit:
     """Fit counts[i] ~ Poisson(exposure[i] * exp(z[i])), with z from a discrete distribution.
 
-    Parameters
-    ----------
-    counts, exposure : array_like
-        Each place's events, and what they are out of, such as its people.
-    k : int, optional
-        The number of mass points, by default 4. The exact solver finds it for itself.
-    spread : float
-        EM starts at Gauss-Hermite nodes around the pooled log rate, scaled by this.
-    solver : {"paper", "exact"}
-        EM as in the paper, or the nonparametric maximum of the likelihood.
+    Args:
+        counts, exposure: Each place's events, and what they are out of, such as its people.
+        k: The number of mass points, by default 4. The exact solver finds it for itself.
+        spread: EM starts at Gauss-Hermite nodes around the pooled log rate, scaled by this.
+        solver: "paper" or "exact". EM as in the paper, or the nonparametric maximum of the
+            likelihood.
 
-    Returns
-    -------
-    MixtureFit
+    Returns:
         The ``mass_points`` and ``masses``; each place's ``responsibilities``, ``clusters`` and
         fitted ``rates``; and ``disparity``, ``bic``, ``iterations``, ``converged``, ``gradient``.
 
-    References
-    ----------
-    Almohaimeed, Einbeck, Qarmalah and Alkhidhr (2022). International Journal of Environmental
-    Research and Public Health 19, 14960.
+    References:
+        Almohaimeed, Einbeck, Qarmalah and Alkhidhr (2022). International Journal of Environmental
+        Research and Public Health 19, 14960.
 
-    Examples
-    --------
-    >>> fit = fit_mixture([1, 2, 0, 48, 52], [100] * 5, k=2)
-    >>> fit.clusters.tolist(), fit.rates.round(2).tolist()
-    ([1, 1, 1, 2, 2], [0.01, 0.01, 0.01, 0.5, 0.5])
+    Examples:
+        >>> fit = fit_mixture([1, 2, 0, 48, 52], [100] * 5, k=2)
+        >>> fit.clusters.tolist(), fit.rates.round(2).tolist()
+        ([1, 1, 1, 2, 2], [0.01, 0.01, 0.01, 0.5, 0.5])
     """
     points = check_points("k", solver, k) or _USUAL_POINTS
     spread = positive("spread", spread, most=MAX_SPREAD)
-    y, n = _numbers("counts", counts)[None], _numbers("exposure", exposure)[None]
-    if y.shape != n.shape:
-        raise RatesError("`counts` and `exposure` must have the same length.")
-    if not ((y >= 0) & (y == y.round()) & (n > 0)).all():
-        raise RatesError("`counts` must be whole numbers from 0, and each `exposure` above 0.")
+    try:
+        y, n = np.asarray_chkfinite([[counts], [exposure]], float)
+        if y.ndim != 2 or not ((y >= 0) & (y == y.round()) & (n > 0)).all():
+            raise ValueError
+    except (TypeError, ValueError):
+        raise RatesError(
+            "`counts` must be whole numbers from 0, and `exposure` as many numbers above 0."
+        ) from None
     if not y.any():
         raise NotEstimableError("All counts are zero, so there is no rate to fit.")
     return described(solve(y, n, solver, points, spread), y, n, solver)
@@ -155,11 +129,7 @@ def described(fits: Mixtures, y: Floats, n: Floats, solver: str) -> MixtureFit:
         warn(f"The mixture fit stopped after {fits.iterations[0]} iterations.", ConvergenceWarning)
     table = next(joint(fits.points, fits.masses, stacked(y, n)))[1][0]
     rates, clusters, _ = posterior(fits, y, n, solver)
+    responsibilities, of_fit = (table / table.sum(axis=0)).T, (each[0].item() for each in fits[2:])
     return MixtureFit(
-        fits.points[0],
-        fits.masses[0],
-        (table / table.sum(axis=0)).T,
-        clusters[0],
-        rates[0],
-        *(each[0].item() for each in fits[2:]),
+        fits.points[0], fits.masses[0], responsibilities, clusters[0], rates[0], *of_fit
     )

@@ -1,6 +1,6 @@
 """Both stages of the two-stage method, for a block of periods. Arrays are (period, place)."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from rates.models.mixture.em import Mixtures
 from rates.models.mixture.interval import interval
 from rates.models.two_stage_plain import MAX_ITERATIONS
 
-Columns = dict[str, Floats]
+Columns = dict[str, Any]
 HALF_A_CASE = 0.5
 
 
@@ -34,7 +34,7 @@ def fit_cases(y: Floats, n: Floats, design: Design) -> tuple[Mixtures, Floats]:
     half a case, or what the pooled rate expects there if that is less.
     """
     upper = solve(y, n, design.solver, design.K, design.spreads[0])
-    y_tilde = n * posterior(upper, y, n, design.solver, clusters=False).rates
+    y_tilde = n * posterior(upper, y, n, design.solver)[0]
     if design.solver == "exact":
         pooled = y.sum(axis=1, keepdims=True) / n.sum(axis=1, keepdims=True)
         y_tilde = np.maximum(y_tilde, np.minimum(HALF_A_CASE, pooled * n))

@@ -1,5 +1,7 @@
 """Comparing periods, against simulations in which the truth is known."""
 
+import io
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -93,10 +95,8 @@ def test_the_last_days_of_counts_have_no_rate_yet():
 def test_a_terminal_shows_no_column_that_would_mislead(capsys, real):
     titles = command(capsys, "table", FIELD / "fourfold_fall.csv")[1].split("\n")[0].split()
     assert not {"recovered", "unknown", "most"} & set(titles)
-    assert (
-        ",recovered,unknown,"
-        in command(capsys, "table", FIELD / "fourfold_fall.csv", "--format=csv")[1]
-    )
+    as_csv = command(capsys, "table", FIELD / "fourfold_fall.csv", "--format=csv")[1]
+    assert {"recovered", "unknown", "most"} <= set(pd.read_csv(io.StringIO(as_csv)))
     real("ebola-guinea")
     flags = ["--where=EpiCaseDef=confirmed", "--by=Country", "--reference=Guinea"]
     shown = command(capsys, "table", rates.download("ebola-guinea")[0], *flags)[1]

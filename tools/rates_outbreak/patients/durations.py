@@ -85,7 +85,6 @@ def fit_patients(
         )
 
     def fit_one(own: Counts) -> Mapping[str, Any]:
-        assert own.patients is not None
         return fit(durations(own.patients if needs_recoveries else _usable(own.patients)))
 
     dated = counts.changed(patients=patients.keep(patients.day != NO_DAY))

@@ -45,14 +45,10 @@ MOST_SCALED, _SCALINGS = 2, 10  # a group's deaths to come may grow by this fact
 class Outlook(NamedTuple):
     """A value for each group.
 
-    Attributes
-    ----------
-    own_rate : ndarray
-        The rate if the group borrowed nothing from the others. Comparisons rest on it.
-    known : ndarray
-        How many finished cases would say as much as the group's patients do.
-    forecast_sd : ndarray
-        The standard deviation of the log rate that comes from not knowing the delay.
+    Attributes:
+        own_rate: The rate if the group borrowed nothing from the others. Comparisons rest on it.
+        known: How many finished cases would say as much as the group's patients do.
+        forecast_sd: The standard deviation of the log rate that comes from not knowing the delay.
     """
 
     deaths_to_come: Floats

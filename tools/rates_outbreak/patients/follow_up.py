@@ -31,32 +31,22 @@ _COLUMNS = (
 class FollowUp:
     """One value for each patient. Days are numbered from 1970, or are `NO_DAY`.
 
-    Attributes
-    ----------
-    row, place : ndarray
-        The position among the line list's rows, and among the counts' locations.
-    band : ndarray
-        The band of ages, from 1, or 0 if the age is not known.
-    day, end_day : ndarray
-        The dates of the case, and of its death or recovery.
-    reported : ndarray
-        The date of the case's report, or else that of the case.
-    outcome : ndarray
-        What the file records, even if that came after ``today``.
-    delay : ndarray
-        The days from the case to its outcome, or NaN if either has no date of its own.
-    report_lag : ndarray
-        The days from a death to its entry in the file, or 0 if that is not known.
-    weight : ndarray
-        How many patients the row stands for. It is a fraction where some of them may be lost.
-    today : int
-        The last day of the follow-up.
-    grain : int
-        The days that one date stands for: 1, or more if the list has only weeks or months.
-    records_recoveries : bool
-        If not, the list has only deaths, and everyone else is taken to be alive.
-    says_only_alive : bool
-        Whether its word for a recovery is "alive" or "not dead", which fits the still ill too.
+    Attributes:
+        row, place: The position among the line list's rows, and among the counts' locations.
+        band: The band of ages, from 1, or 0 if the age is not known.
+        day, end_day: The dates of the case, and of its death or recovery.
+        reported: The date of the case's report, or else that of the case.
+        outcome: What the file records, even if that came after ``today``.
+        delay: The days from the case to its outcome, or NaN if either has no date of its own.
+        report_lag: The days from a death to its entry in the file, or 0 if that is not known.
+        weight: How many patients the row stands for. It is a fraction where some of them may be
+            lost.
+        today: The last day of the follow-up.
+        grain: The days that one date stands for: 1, or more if the list has only weeks or months.
+        records_recoveries: If not, the list has only deaths, and everyone else is taken to be
+            alive.
+        says_only_alive: Whether its word for a recovery is "alive" or "not dead", which fits the
+            still ill too.
     """
 
     row: Ints

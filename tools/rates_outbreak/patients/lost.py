@@ -67,37 +67,30 @@ def supposing(counts: Counts, unknown: str) -> Counts:
     if patients is None or not patients.is_lost.any():
         return counts
     role, sign = ("cases", -1) if unknown == "drop" else ("recoveries", 1)
-    counts = counts if role not in counts.series else _with_lost(counts, role, sign)
+    if role in counts.series:
+        dated, undated = _lost(counts)
+        whole = np.diff(np.floor(np.cumsum(dated, axis=1) + 0.5), prepend=0)  # no part of a patient
+        more = {role: counts.undated.get(role, 0) + sign * undated} if counts.undated else {}
+        counts = counts.changed(
+            undated={**counts.undated, **more}, **{role: counts.series[role] + sign * whole}
+        )
     return counts.changed(patients=patients.supposing(unknown))
 
 
-def _with_lost(counts: Counts, role: str, sign: int) -> Counts:
-    """Counts stay whole, so the fractions of patients are rounded as they add up."""
+def _lost(counts: Counts) -> tuple[Floats, Floats]:
+    """The lost in each place and period, and each place's that have no date."""
     patients = counts.patients
-    assert patients is not None
-    so_far = np.cumsum(by_case(counts, patients.is_lost), axis=1)
-    dated = np.diff(np.floor(so_far + 0.5), prepend=0)
-    undated = dict(counts.undated)
-    if "cases" in undated:
-        weight = patients.weight * (patients.is_lost & (patients.day == NO_DAY))
-        more = sums(patients.place, weight, len(counts.locations))
-        undated[role] = undated.get(role, 0) + sign * more
-    return counts.changed(undated=undated, **{role: counts.series[role] + sign * dated})
+    undated = patients.weight * (patients.is_lost & (patients.day == NO_DAY))
+    return by_case(counts, patients.is_lost), sums(patients.place, undated, len(counts.locations))
 
 
 def _to_date(counts: Counts, columns: Ints) -> Floats:
     """The patients by their outcome on each date. The undated count on the last."""
-    patients = counts.patients
-    assert patients is not None
-    lost = by_case(counts, patients.is_lost)
-    if counts.undated:
-        weight = patients.weight * (patients.is_lost & (patients.day == NO_DAY))
-        lost[:, -1] += sums(patients.place, weight, len(lost))
+    lost, undated = _lost(counts)
+    lost[:, -1] += undated * bool(counts.undated)
     whole = with_undated(counts)
-    recoveries = 0 * lost if whole.recoveries is None else whole.recoveries
-    cases, lost, recovered, died = (
-        running_total(each)[:, columns] for each in (whole.cases, lost, recoveries, whole.deaths)
-    )
+    grids = [whole.cases, lost, whole.series.get("recoveries", 0 * lost), whole.deaths]
+    cases, lost, recovered, died = running_total(np.array(grids))[:, :, columns]
     return np.array([cases - lost - recovered - died, lost, recovered, died])
 
 
@@ -112,7 +105,6 @@ def _described(counts: Counts, columns: Ints, method: str) -> tuple[Floats, Bool
     Recent patients say little while they are few, or while most without an outcome are still ill.
     """
     patients = counts.patients
-    assert patients is not None
     to_date = _to_date(counts, columns)
     if method not in OF_THE_MOMENT or counts.step > WEEK:
         return to_date, np.zeros(to_date.shape[1:], bool), _has_many_lost(to_date)

@@ -12,11 +12,11 @@ from matplotlib.figure import Figure
 
 from rates.errors import RatesError, option, plural, typed, warn
 from rates.footnotes import Footnotes
-from rates.plots.canvas import MOST_NOTES, add_legend, new_figure
-from rates.plots.panels import COLUMNS, HEIGHTS, as_in_the_papers
 from rates.theme import GREY, LOWEST_RATE, ORANGE, PALETTE, date_axis, rate_axis, short, theme
-from rates.validation import checked_table, refusal, switch
+from rates.validation import checked_table, refusal, require_columns, switch
+from rates_outbreak.plots.canvas import MOST_NOTES, add_legend, new_figure
 from rates_outbreak.plots.groups import by_groups
+from rates_outbreak.plots.panels import COLUMNS, HEIGHTS, as_in_the_papers
 
 MOST_PANELS, MOST_ROWS = 24, 250
 _RATES = ("rate", "low", "high")
@@ -33,49 +33,44 @@ def plot(table: pd.DataFrame, *, log: bool | None = None, panels: int | None = N
     are drawn in rank order. If there are more than 24 panels or 250 rows, those with most cases
     are drawn, with a warning. A table by groups keeps its order. Each ``reason`` is a note below.
 
-    Parameters
-    ----------
-    table : DataFrame
-        A result of `estimate` or `tabulate`. To compare methods, join their estimates with
-        `pandas.concat` and tell them apart in a column ``method``. A column ``raw_rate`` is drawn
-        as grey marks.
-    log : bool, optional
-        Whether the rates have a log scale. By default they do if none is zero and they differ by
-        a factor of 20 or more.
-    panels : {6, 4}, optional
-        Draw the 2022 paper's six panels, or the 2023 paper's four, from one place's two-stage
-        estimates over time. They have no intervals or notes. A triangle is off the scale.
+    Args:
+        table: A result of `estimate` or `tabulate`. To compare methods, join their estimates with
+            `pandas.concat` and tell them apart in a column ``method``. A column ``raw_rate`` is
+            drawn as grey marks.
+        log: Whether the rates have a log scale. By default they do if none is zero and they differ
+            by a factor of 20 or more.
+        panels: 6 or 4. Draw the 2022 paper's six panels, or the 2023 paper's four, from one place's
+            two-stage estimates over time. They have no intervals or notes. A triangle is off the
+            scale.
 
-    Returns
-    -------
-    matplotlib.figure.Figure
+    Returns:
         The figure, to show, change or save.
 
-    References
-    ----------
-    The colours are from Okabe and Ito (2008), "Color universal design".
+    References:
+        The colours are from Okabe and Ito (2008), "Color universal design".
 
-    Examples
-    --------
-    >>> import rates
-    >>> figure = rates.plot(rates.estimate("example", "two-stage"))
-    >>> figure.axes[0].get_title("left")
-    '21 June 2022'
+    Examples:
+        >>> import rates
+        >>> figure = rates.plot(rates.estimate("example", "two-stage"))
+        >>> figure.axes[0].get_title("left")
+        '21 June 2022'
     """
+    log = None if log is None else switch("log", log)
     if panels is not None:
-        return _panels(table, panels, log)
-    is_by_groups = isinstance(table, pd.DataFrame) and "deaths_to_come" in table
+        return _panels(table, panels, bool(log))
+    require_columns("table", table, *_RATES)
+    is_by_groups = "deaths_to_come" in table
     table = checked_table(table, *_OF_GROUPS) if is_by_groups else _checked(table)
     table["reason"] = table.get("reason", np.nan)
     _require_rates(table)
-    draw, remark = by_groups, ""
-    if not is_by_groups and table.date.nunique() > 1:
+    if is_by_groups:
+        draw, remark = by_groups, ""
+    elif table.date.nunique() > 1:
         draw, (table, remark) = _over_time, _largest(table, MOST_PANELS)
-    elif not is_by_groups:
+    else:
         draw, (table, remark) = _ranking, _largest(table.dropna(subset="rate"), MOST_ROWS)
     if log is None:
-        log = bool(table.rate.min() > 0 and table.rate.max() >= _LOG_FROM * table.rate.min())
-    log = switch("log", log)
+        log = bool(0 < _LOG_FROM * table.rate.min() <= table.rate.max())
     with _themed():
         figure = draw(table, log, notes := Footnotes(MOST_NOTES))
         if remark:
@@ -96,14 +91,14 @@ def _require_rates(table: pd.DataFrame) -> None:
         raise RatesError("No rate is defined, so there is nothing to plot. See the column reason.")
 
 
-def _panels(table: pd.DataFrame, panels: int, log: bool | None) -> Figure:
+def _panels(table: pd.DataFrame, panels: int, log: bool) -> Figure:
     if not isinstance(panels, Integral) or panels not in HEIGHTS:
         raise refusal("panels", panels, "6 or 4")
     if isinstance(table, pd.DataFrame) and "fitted_cases" not in table:
         raise RatesError(f"{option('panels')} needs estimates by {typed(method='two-stage')}.")
     _require_rates(table := checked_table(table, *COLUMNS))
     with _themed():
-        return as_in_the_papers(table, panels, log is not None and switch("log", log))
+        return as_in_the_papers(table, panels, log)
 
 
 def _checked(table: pd.DataFrame) -> pd.DataFrame:

@@ -53,12 +53,10 @@ def realtime(counts: Counts, columns: Ints, delay: Delay = AUTO) -> Estimate:
     low one, so the estimate leans on the prior for the delay. A sudden change of rate takes a few
     weeks to show in full. From counts alone, deaths that are yet to be reported make it too low.
 
-    References
-    ----------
-    The book's chapter "A real-time estimator" has a worked example, and "The test on real
-    outbreaks" the evidence. An appendix has the equations.
+    References:
+        The book's chapter "A real-time estimator" has a worked example, and "The test on real
+        outbreaks" the evidence. An appendix has the equations.
     """
-    counts.require_even("realtime")
     check_history(counts)
     require_course("realtime", counts)
     result = _from_counts(counts, columns, delay)
@@ -67,9 +65,9 @@ def realtime(counts: Counts, columns: Ints, delay: Delay = AUTO) -> Estimate:
             recent = trailing_sum(np.nan_to_num(counts.series[role]), RECENT_DAYS // counts.step)
             result.extra[f"recent_{role}"] = recent[:, columns]
         return result
-    result = estimate_from_patients(counts, columns, delay, result)
-    result.overrule(result.extra["stopped"], STOPPED)
     completed = late_reports.completed(counts, late_reports.completeness(counts))
+    result = estimate_from_patients(counts, completed, columns, delay, result)
+    result.overrule(result.extra["stopped"], STOPPED)
     to_come = result.rate * result.extra["recent_cases"] - result.extra["recent_deaths"]
     return result.explain(
         late_reports.looks_incomplete(completed)[:, columns] & (to_come > 1), INCOMPLETE
@@ -84,7 +82,6 @@ def _from_counts(counts: Counts, columns: Ints, delay: Delay) -> Estimate:
 def place_rates(counts: Counts, delay: Delay) -> Floats:
     """Each place's rate on the last date from its counts, which a `Forecast` starts from."""
     try:
-        counts.require_even("realtime")
         check_history(counts)
     except RatesError:
         return np.full(len(counts.locations), np.nan)
@@ -93,6 +90,7 @@ def place_rates(counts: Counts, delay: Delay) -> Floats:
 
 def check_history(counts: Counts) -> None:
     """A snapshot has no past to weigh by the delay."""
+    counts.require_even("realtime")
     reported = (~np.isnan(counts.cases) & ~np.isnan(counts.deaths)).any(axis=0).sum()
     if reported < 2 and np.nansum(counts.deaths):
         raise NotEstimableError(

@@ -4,7 +4,7 @@ import numpy as np
 
 from rates.arrays import Floats, occurred, ratio, trailing_sum
 from rates.data.counts import Counts
-from rates_outbreak.arrays import sums
+from rates_outbreak.arrays import NO_DAY
 from rates_outbreak.delay import delay_weighted
 from rates_outbreak.events import NO_BAND, Events
 from rates_outbreak.grid import columns_of, gridded
@@ -35,10 +35,8 @@ def case_weights(counts: Counts, typical: Floats, prior_deaths: float) -> Floats
 
 def _by_band(counts: Counts, events: Events, bands: int) -> Floats:
     assert events.band is not None
-    column, periods = columns_of(counts, events.day), len(counts.dates)
-    known = (column >= 0) & (events.band != NO_BAND)
-    cell = (events.band * periods + column)[known]
-    return occurred(sums(cell, events.amount[known], bands * periods).reshape(bands, periods))
+    day = np.where(events.band == NO_BAND, NO_DAY, events.day)
+    return occurred(gridded(counts, events.band, day, events.amount, bands))
 
 
 def recent_weight(cases: Floats, weights: Floats, periods: int) -> Floats:

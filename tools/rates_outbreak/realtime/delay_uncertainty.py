@@ -1,9 +1,9 @@
 """How uncertainty about the delay widens a rate's interval, and the reason that says so."""
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from rates.arrays import Z95, Bools, Floats
 from rates.models.result import Estimate
@@ -53,15 +53,17 @@ def profile_margins(belief: Belief, means: Floats, due: Floats, chance: Floats) 
 def explain_uncertainty(result: Estimate, short: Floats, long: Floats, has_deaths: Bools) -> None:
     """``short`` and ``long`` are the rates under those delays."""
     is_open = has_deaths & (long > TELLING_FACTOR * short) & ~np.isnan(result.rate)
-    pairs = pd.Series(list(zip(_rounded(short[is_open]), _rounded(long[is_open]), strict=True)))
-    codes, distinct = pairs.factorize()
-    texts = [
-        f"The delay to death is still uncertain: with a mean of {SHORT_DAYS:g} days the "
-        f"rate is about {share_text(a)}, and with {LONG_DAYS:g} about {share_text(b)}."
-        for a, b in distinct
-    ]
-    result.preface(is_open, [texts[code] for code in codes])
+    pairs = zip(_rounded(short[is_open]), _rounded(long[is_open]), strict=True)
+    result.preface(is_open, [_uncertain_delay(*pair) for pair in pairs])
     result.explain(result.high >= WIDE_FACTOR * result.low, TOO_FEW)
+
+
+@cache
+def _uncertain_delay(short: float, long: float) -> str:
+    return (
+        f"The delay to death is still uncertain: with a mean of {SHORT_DAYS:g} days the "
+        f"rate is about {share_text(short)}, and with {LONG_DAYS:g} about {share_text(long)}."
+    )
 
 
 def _rounded(rates: Floats) -> Floats:

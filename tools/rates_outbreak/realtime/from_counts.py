@@ -1,7 +1,5 @@
 """The three steps joined, for counts that are taken to be complete."""
 
-from typing import NamedTuple
-
 import numpy as np
 from scipy.special import log_ndtr, ndtri_exp
 
@@ -54,15 +52,6 @@ def estimate_from_counts(
     return result
 
 
-class _Found(NamedTuple):
-    """Each array has a row for each place, and a column for each requested date."""
-
-    track: Track
-    margins: Margins
-    delay_mean: Floats
-    weighted_cases: Floats
-
-
 def _days_since_cases(counts: Counts) -> Floats:
     """The mean number of days since the recent cases, on each date."""
     cases, now = occurred(counts.cases), np.arange(len(counts.dates))
@@ -71,14 +60,12 @@ def _days_since_cases(counts: Counts) -> Floats:
     return np.nan_to_num(now - mean_date, nan=(periods - 1) / 2).clip(0, periods) * counts.step
 
 
-def _follow(counts: Counts, columns: Ints, learner: Learner) -> _Found:
+def _follow(
+    counts: Counts, columns: Ints, learner: Learner
+) -> tuple[Track, Margins, Floats, Floats]:
+    """The track, its margins, the mean delay and the weighted cases, as (place, date)."""
     constants, exposure, means = learner.constants, learner.exposure, learner.candidates.means
-    shape = (len(counts.locations), len(columns))
-    found = _Found(
-        Track(*np.empty((len(Track._fields), *shape))),
-        Margins(*np.empty((len(Margins._fields), *shape))),
-        *np.empty((2, *shape)),
-    )
+    found = np.empty((10, len(counts.locations), len(columns)))
     position = {column: at for at, column in enumerate(columns.tolist())}
     totals = ConvolvedTotals(occurred(counts.cases), learner.candidates.delays)
     days_since_cases, half_a_week = _days_since_cases(counts), (exposure.periods - 1) / 2
@@ -103,16 +90,12 @@ def _follow(counts: Counts, columns: Ints, learner: Learner) -> _Found:
             track = bank.track(ahead, constants.ratio_weight * (1 - delay / RECENT_DAYS).clip(0))
             chance = Z95 * np.sqrt(track.variance)
             wider = profile_margins(belief, means, belief.recent_due, chance)
-            for stored, value in zip((*found.track, *found.margins), (*track, *wider), strict=True):
-                stored[:, at] = value
-            found.delay_mean[:, at] = delay
             due = (belief.weights * totals.between(column - 1, column)).sum(axis=0)
-            found.weighted_cases[:, at] = exposure.without_delay(
-                due, counts.cases[:, column], column
-            )
+            due = exposure.without_delay(due, counts.cases[:, column], column)
+            found[:, :, at] = *track, *wider, delay, due
 
     thread_map(run, learner.runs_for(list(position)), "Tracking")
-    return found
+    return Track(*found[:4]), Margins(*found[4:8]), found[8], found[9]
 
 
 def _quantile(mean: Floats, sd: Floats, level: float, ceiling: float) -> Floats:

@@ -12,14 +12,14 @@ from rates_outbreak.delay import Delay
 from rates_outbreak.patients.expected_deaths import Forecast
 from rates_outbreak.patients.follow_up import FollowUp
 from rates_outbreak.patients.outcome import Outcome
-from rates_outbreak.realtime import late_reports, reasons
+from rates_outbreak.realtime import reasons
 from rates_outbreak.realtime.delay_uncertainty import TOO_FEW, WIDE_FACTOR
 
 MOST_UNREPORTED = 0.25  # of the recent cases, for the listed patients to stand for all
 
 
 def estimate_from_patients(
-    counts: Counts, columns: Ints, delay: Delay, from_counts: Estimate
+    counts: Counts, completed: Counts, columns: Ints, delay: Delay, from_counts: Estimate
 ) -> Estimate:
     """Count the recent cases' deaths, and predict those of the patients who are still ill.
 
@@ -28,17 +28,18 @@ def estimate_from_patients(
     between the shares of the listed patients who have died and who have not recovered. Once no
     place has a recent case, it is that of all the place's patients.
     """
-    patients = counts.patients
-    assert patients is not None
 
     def on_date(at: int) -> dict[str, Floats]:
-        listed = patients.between(-NO_DAY, counts.last_day(columns[at]))
+        listed = counts.patients.between(-NO_DAY, counts.last_day(columns[at]))
         return _of_recent_cases(listed, delay, from_counts.rate[:, at])
 
     by_date = thread_map(on_date, range(len(columns)), "Forecasting")
     found = {name: np.column_stack([each[name] for each in by_date]) for name in by_date[0]}
     cases, deaths, ill = found["cases"], found["deaths"], found["ill"]
-    has_cases, unreported = cases > 0, _unreported_share(counts)[:, columns]
+    listed, expected = (
+        trailing_sum(each.cases, RECENT_DAYS // counts.step) for each in (counts, completed)
+    )
+    has_cases, unreported = cases > 0, 1 - np.nan_to_num(ratio(listed, expected), nan=1)[:, columns]
     is_over = ~has_cases.any(axis=0) & ~np.isnan(found["rate"])
     is_forecast = (has_cases | is_over) & ((found["all_deaths"] > 0) | (ill == 0))
 
@@ -76,15 +77,6 @@ def estimate_from_patients(
     result.explain(result.extra["own_share"] < reasons.LEAST_OWN_SHARE, reasons.MOSTLY_TO_COME)
     result.explain(result.high >= WIDE_FACTOR * result.low, TOO_FEW)
     return result
-
-
-def _unreported_share(counts: Counts) -> Floats:
-    """Of each date's recent cases, the share that is not in the list yet."""
-    whole = late_reports.completed(counts, late_reports.completeness(counts))
-    listed, expected = (
-        trailing_sum(each.cases, RECENT_DAYS // counts.step) for each in (counts, whole)
-    )
-    return 1 - np.nan_to_num(ratio(listed, expected), nan=1)
 
 
 def _of_recent_cases(listed: FollowUp, delay: Delay, place_rates: Floats) -> dict[str, Floats]:

@@ -33,16 +33,13 @@ Grouper: TypeAlias = Callable[[Request], Grouping]
 class Entries(NamedTuple):
     """Counts, split as finely as the requested columns need. Each array has a value an entry.
 
-    Attributes
-    ----------
-    role, period : ndarray
-        The position among `ROLES`, and among the counts' dates or else `UNDATED_PERIOD`.
-    unit : ndarray
-        A number for its place and stratum.
-    lacks_deaths : ndarray
-        Whether the deaths of its place and stratum are blank throughout.
-    listed : list of str
-        The roles that come from a list of events, in which a period without an entry had none.
+    Attributes:
+        role, period: The position among `ROLES`, and among the counts' dates or else
+            `UNDATED_PERIOD`.
+        unit: A number for its place and stratum.
+        lacks_deaths: Whether the deaths of its place and stratum are blank throughout.
+        listed: The roles that come from a list of events, in which a period without an entry had
+            none.
     """
 
     role: Ints

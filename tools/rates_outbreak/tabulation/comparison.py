@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from rates.arrays import Z95, Floats, Ints, ratio
-from rates.data.names import key
+from rates.data.places import key
 from rates.errors import RatesError, option, some
 from rates_outbreak.intervals import share_text, widened
 from rates_outbreak.tabulation.columns import Columns

@@ -34,7 +34,6 @@ class PatientRates:
     """A line list's rates for any groups."""
 
     def __init__(self, counts: Counts, unknown: str | None, delay: Delay) -> None:
-        assert counts.patients is not None
         self.patients, self.unknown, self.delay = counts.patients, unknown, delay
         self.size = len(self.patients.row)
         has_both = unknown is None and self.patients.is_lost.any()

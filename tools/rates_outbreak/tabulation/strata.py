@@ -11,7 +11,7 @@ from rates.arrays import Bools, Ints, occurred, ratio
 from rates.data import ROLES
 from rates.data.counts import Counts
 from rates.data.dates import WEEK
-from rates.data.stops import MATERIAL_SHARE, Ending, Stop, endings, stop_text
+from rates.data.stops import MATERIAL_SHARE, Stop, endings, stop_text
 from rates.errors import NotEstimableError, RatesWarning
 from rates_outbreak.arrays import first_rows, summed_by_cell
 from rates_outbreak.delay import Delay
@@ -85,7 +85,7 @@ class CountRates:
         return rows.assign(many_lost=False, has_recoveries=has_recoveries)
 
     @cached_property
-    def _endings(self) -> list[Ending]:
+    def _endings(self) -> list[tuple[int, str, int, float]]:
         """Those of the places and strata. They are looked for only if the whole file has any."""
         if not self.counts.stops:
             return []

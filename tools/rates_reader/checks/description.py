@@ -8,7 +8,7 @@ import pandas as pd
 from rates.data import WEEKDAYS
 from rates.data.counts import NO_PLACE, Counts, Note
 from rates.data.dates import WEEK, as_date
-from rates.data.names import key
+from rates.data.places import key
 from rates.errors import plural, some, typed
 from rates_outbreak.arrays import NO_DAY
 from rates_reader.checks.stops import stops_of_strata

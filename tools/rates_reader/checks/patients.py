@@ -6,7 +6,7 @@ import numpy as np
 
 from rates.data.counts import Note
 from rates.data.dates import WEEK, day_number
-from rates.data.names import key
+from rates.data.places import key
 from rates.errors import plural, some, typed
 from rates_outbreak.arrays import NO_DAY, grouped
 from rates_outbreak.patients.outcome import Outcome

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 
 from rates.data.counts import NO_PLACE
-from rates.data.names import clean
 from rates.errors import RatesError, option, some
 from rates_reader.arguments import Answers
 from rates_reader.layouts import values
 from rates_reader.layouts.part import Part
 from rates_reader.layouts.selection import absent_values
+from rates_reader.names import clean
 from rates_reader.options import NONE
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from rates.arrays import Floats, Ints
 from rates.data.counts import Note
-from rates.data.names import plain
+from rates.data.places import plain
 from rates.errors import some, typed
 from rates_outbreak.arrays import grouped, summed_by_cell
 from rates_reader.arguments import Answers

@@ -10,7 +10,7 @@ import pandas as pd
 
 from rates.arrays import Bools, Floats, Ints
 from rates.data.counts import Note
-from rates.data.names import plain
+from rates.data.places import plain
 from rates.errors import some, typed
 from rates_outbreak.arrays import NO_DAY
 from rates_reader.checks.problem import Findings, Problem

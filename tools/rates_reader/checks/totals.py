@@ -6,8 +6,7 @@ import numpy as np
 
 from rates.arrays import Floats, Ints, running_total
 from rates.data.counts import NO_PLACE, Counts, Note
-from rates.data.names import plain
-from rates.data.places import country_code
+from rates.data.places import country_code, plain
 from rates.errors import some, typed
 from rates_reader.arguments import Answers
 from rates_reader.checks import sums

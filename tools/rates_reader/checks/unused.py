@@ -3,7 +3,7 @@
 import numpy as np
 
 from rates.data.counts import Note
-from rates.data.names import key
+from rates.data.places import key
 from rates.errors import RatesError, option, plural, some, typed
 from rates_outbreak.patients.outcome import Outcome
 from rates_reader.checks.problem import Findings

@@ -11,10 +11,10 @@ import pandas as pd
 
 from rates.arrays import Bools, Ints
 from rates.data.counts import Note
-from rates.data.names import clean
 from rates.errors import RatesError
 from rates_outbreak.arrays import first_rows, grouped
 from rates_reader.files.marks import is_blank
+from rates_reader.names import clean
 
 HEAD_ROWS = 50  # the header is among these
 MAX_COLUMNS = 40_000  # thirty years of daily columns are 11,000

@@ -5,8 +5,9 @@ import re
 from functools import lru_cache
 from typing import Any
 
-from rates.data.names import clean, plain
+from rates.data.places import plain
 from rates_reader.files.marks import FOOTNOTES
+from rates_reader.names import clean
 from rates_reader.options import DATE_ORDERS
 
 EPOCH = dt.date(1970, 1, 1)

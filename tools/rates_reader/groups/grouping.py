@@ -8,7 +8,7 @@ import numpy as np
 from rates.arrays import Ints
 from rates.data.counts import ONE_PLACE, Counts
 from rates.data.dates import day_number
-from rates.data.names import key
+from rates.data.places import key
 from rates.errors import RatesError, option
 from rates_outbreak.arrays import NO_DAY
 from rates_outbreak.tabulation.columns import UNKNOWN, Grouping, Request

@@ -7,8 +7,7 @@ from functools import partial
 from typing import Any
 
 from rates.data import WEEKDAYS
-from rates.data.names import key, plain
-from rates.data.places import country_code
+from rates.data.places import country_code, key, plain
 from rates_reader.files import dates
 from rates_reader.files.marks import is_blank
 from rates_reader.files.numbers import number

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rates.data.names import plain
+from rates.data.places import plain
 from rates_reader.files.cells import Cells
 from rates_reader.files.marks import is_blank
 from rates_reader.files.numbers import number

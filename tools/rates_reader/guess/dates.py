@@ -4,7 +4,6 @@ import datetime as dt
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from rates.data.names import clean
 from rates.errors import option
 from rates_outbreak.arrays import grouped
 from rates_reader.answers import Doubt, Reading
@@ -17,6 +16,7 @@ from rates_reader.guess.vocabulary import means_no_date, name_of
 from rates_reader.layouts.part import Part
 from rates_reader.layouts.sheet import Sheet
 from rates_reader.layouts.values import joined_dates
+from rates_reader.names import clean
 from rates_reader.options import NONE
 
 DATES_SAMPLED = 2000  # of a column's values, to tell what they are

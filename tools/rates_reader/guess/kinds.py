@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from rates.data.names import key
+from rates.data.places import key
 from rates.errors import typed
 from rates_reader.answers import Doubt, Reading
 from rates_reader.arguments import Answers

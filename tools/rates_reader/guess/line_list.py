@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from rates.data.names import clean
 from rates.errors import RatesError, option
 from rates_outbreak.patients.follow_up import MANY_LOST
 from rates_outbreak.patients.outcome import Outcome
@@ -19,6 +18,7 @@ from rates_reader.guess.vocabulary import DAYS, means_no_report, name_of, word_s
 from rates_reader.layouts import line_list
 from rates_reader.layouts.line_list import ANY_DATE, END_DATES, word, wording
 from rates_reader.layouts.part import Part
+from rates_reader.names import clean
 from rates_reader.options import NONE
 
 _OWN = word_set("patient hospital def defuncion recuperacion alta guerison")

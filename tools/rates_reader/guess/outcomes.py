@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 
 from rates.arrays import Bools
-from rates.data.names import clean, plain
+from rates.data.places import plain
 from rates_reader.files.cells import Cells
 from rates_reader.files.dates import readings
 from rates_reader.guess.header import Header
 from rates_reader.guess.vocabulary import NOUNS, means_no_report, name_of, word_set
 from rates_reader.layouts.line_list import ANY_DATE, word, wording
 from rates_reader.layouts.sheet import Sheet
+from rates_reader.names import clean
 
 # The reading's lists of words.
 DIED, RECOVERED, LOST, NO_OUTCOME = "died", "recovered", "lost", "no_outcome"

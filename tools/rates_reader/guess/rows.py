@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from rates.arrays import Ints
-from rates.data.names import plain
+from rates.data.places import plain
 from rates_outbreak.arrays import NO_DAY, grouped
 from rates_reader.files.cells import Cells, varies
 from rates_reader.files.dates import readings

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from rates.data.counts import Note
-from rates.data.names import key
+from rates.data.places import key
 from rates.errors import RatesError, option, some
 from rates_reader.answers import Reading
 from rates_reader.files.cells import GridTable, Table

@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from rates.data import ROLES
-from rates.data.names import clean, key
+from rates.data.places import key
 from rates.errors import RatesError, some
 from rates_reader.answers import Doubt, Reading
 from rates_reader.files.cells import Table
@@ -13,6 +13,7 @@ from rates_reader.files.numbers import is_number
 from rates_reader.guess.header import header_of
 from rates_reader.guess.vocabulary import name_of
 from rates_reader.layouts.sheet import find_title
+from rates_reader.names import clean
 from rates_reader.options import ALL_SHEETS
 
 LEAST_FILLED_SHARE = 0.6  # a title above the header fills less than this share of the table's width

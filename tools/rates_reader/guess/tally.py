@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from rates.data.names import clean
 from rates_reader.answers import Doubt
 from rates_reader.files.cells import Cells, combinations
 from rates_reader.guess import outcomes
@@ -12,6 +11,7 @@ from rates_reader.guess.numbers import guess_numbers
 from rates_reader.guess.rows import is_stratum
 from rates_reader.guess.vocabulary import NUMBER, RUNNING, TOTAL, is_all_strata, name_of, word_set
 from rates_reader.layouts.part import Part
+from rates_reader.names import clean
 from rates_reader.options import NONE
 
 _WEIGHTS = word_set("count counts n freq frequency cases casos casi anzahl effectif qtd")

@@ -4,8 +4,7 @@ import numpy as np
 import pandas as pd
 
 from rates.arrays import Bools, Floats, Ints
-from rates.data.names import plain
-from rates.data.places import OWID_PLACES, country_code
+from rates.data.places import OWID_PLACES, country_code, plain
 from rates_outbreak.arrays import NO_DAY, grouped
 from rates_reader.answers import Doubt
 from rates_reader.guess.header import JHU, WHO, header_of

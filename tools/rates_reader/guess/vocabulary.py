@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 from math import inf
 from typing import Any
 
-from rates.data.names import key, plain
+from rates.data.places import key, plain
 from rates_reader.files.dates import readings
 
 

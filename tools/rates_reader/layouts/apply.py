@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from rates.data.counts import Counts
-from rates.data.names import clean
 from rates.errors import RatesError, option
 from rates_outbreak.arrays import NO_DAY, first_rows
 from rates_outbreak.patients.outcome import Outcome
@@ -14,6 +13,7 @@ from rates_reader.answers import Reading
 from rates_reader.layouts import line_list, table, values
 from rates_reader.layouts.grid import Series, to_counts
 from rates_reader.layouts.part import Part, naming
+from rates_reader.names import clean
 
 
 @dataclass(frozen=True)

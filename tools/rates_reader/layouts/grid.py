@@ -12,11 +12,11 @@ from rates.arrays import Floats, Ints
 from rates.data import WEEKDAYS
 from rates.data.counts import Counts
 from rates.data.dates import MAX_CELLS, MAX_YEARS, MONTH, UNDATED, WEEK, YEAR, day_number
-from rates.data.names import alphabetical
 from rates.errors import RatesError
 from rates_outbreak.arrays import NO_DAY, summed_by_cell
 from rates_reader.answers import Doubt, Reading
 from rates_reader.layouts.values import usual_spellings
+from rates_reader.names import alphabetical
 from rates_reader.options import NONE
 
 MAX_DAYS = MAX_YEARS * 366

@@ -9,7 +9,7 @@ import numpy as np
 from rates.arrays import Bools, Ints
 from rates.data.counts import Note
 from rates.data.dates import day_number
-from rates.data.names import clean, key
+from rates.data.places import key
 from rates.errors import RatesError, plural, some
 from rates_outbreak.arrays import NO_DAY, first_rows, grouped
 from rates_outbreak.patients.outcome import ENDS, Outcome
@@ -22,6 +22,7 @@ from rates_reader.layouts.grid import Series
 from rates_reader.layouts.part import Part
 from rates_reader.layouts.repeats import update_order
 from rates_reader.layouts.sheet import Sheet, find_title
+from rates_reader.names import clean
 from rates_reader.patients import Patients
 
 ANY_DATE = "{date}"  # in an outcome's word, this stands for whatever date the cell holds

@@ -9,7 +9,6 @@ import numpy as np
 
 from rates.arrays import Bools
 from rates.data.counts import Note
-from rates.data.names import clean
 from rates.errors import RatesError, option, plural, some
 from rates_outbreak.arrays import NO_DAY
 from rates_reader.answers import Doubt, Reading, remembered
@@ -18,6 +17,7 @@ from rates_reader.files.cells import Cells
 from rates_reader.files.numbers import number
 from rates_reader.layouts import values
 from rates_reader.layouts.sheet import Sheet, find_title, listed
+from rates_reader.names import clean
 
 _OPERATOR = re.compile(r"!=|<=|>=|==?|<|>")
 _COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}

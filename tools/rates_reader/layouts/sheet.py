@@ -10,11 +10,12 @@ import numpy as np
 
 from rates.arrays import Bools, last_true
 from rates.data.counts import Note
-from rates.data.names import clean, key
+from rates.data.places import key
 from rates.errors import RatesError, option, some
 from rates_reader.answers import Reading, remembered
 from rates_reader.files.cells import Cells, Table
 from rates_reader.files.marks import is_blank
+from rates_reader.names import clean
 from rates_reader.options import NONE
 
 _TAG = re.compile(r"#[a-z]")  # of the Humanitarian Exchange Language, in a row below the header

@@ -10,7 +10,6 @@ import numpy as np
 from rates.arrays import Bools, Floats, Ints
 from rates.data.counts import NO_PLACE, ONE_PLACE
 from rates.data.dates import as_date
-from rates.data.names import clean
 from rates.errors import RatesError
 from rates_outbreak.arrays import NO_DAY, first_rows, grouped
 from rates_reader.answers import Doubt, Reading, remembered
@@ -19,6 +18,7 @@ from rates_reader.files.cells import Cells, Merged
 from rates_reader.files.marks import is_blank
 from rates_reader.files.numbers import MARKS, is_number, number, other_mark
 from rates_reader.layouts.sheet import Sheet
+from rates_reader.names import clean
 from rates_reader.options import NONE
 
 LARGEST = 2**53  # whole numbers from here on are not exact

@@ -10,10 +10,10 @@ from typing import Any, Unpack
 import yaml
 
 from rates.atomic import locked, write_bytes
-from rates.data.names import clean
 from rates.errors import RatesError, option, plural, typed, warn
 from rates.validation import choice, refusal, switch
 from rates_reader.arguments import AnySource
+from rates_reader.names import clean
 from rates_reader.options import ReportKeywords
 from rates_report.project import SETTINGS, project_folder
 from rates_report.render import builtin, quarto, stored

@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from rates.errors import RatesError, option, plural, some
-from rates.plots.canvas import new_figure
 from rates.theme import GREY, INK, RED, date_axis, number_axis, rate_axis, short
+from rates_outbreak.plots.canvas import new_figure
 
 COLUMNS = ("location", "date", "cases", "deaths", "rate", "raw_rate", "fitted_cases", "population")
 HEIGHTS = {6: 5.9, 4: 4.2}  # inches, by the number of panels

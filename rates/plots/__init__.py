@@ -1,1 +1,0 @@
-"""The papers' figures, and the canvas that every plot is drawn on."""
