@@ -3,11 +3,10 @@
 Our estimator has been tuned, so a comparison is fair only if its rivals are tuned too.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 from itertools import product
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,25 +14,25 @@ import pandas as pd
 import rates
 from analysis.trials import rivals
 from analysis.trials.outbreaks import (
-    SUNDAYS,
+    PERIODS,
     Series,
     all_series,
     datings,
+    score_all,
     series_of,
     untouched_series,
-)  # fmt: skip
+)
 from analysis.trials.rivals import Entry, Estimator, by_method
 from analysis.trials.scoring import (
     Tables,
     answered_by_all,
     best_settings,
     by_outbreak,
-    estimates,
     leave_one_out,
     means,
     score,
     tidy,
-)  # fmt: skip
+)
 from rates.arrays import Floats, occurred, shifted
 from rates.models.smoothing import discounted_sums
 
@@ -42,51 +41,29 @@ LAGS, HALF_LIVES = (0, 7, 14), (3.5, 7, 14)  # in days, for the smoothed two-sta
 FIRST_DEATHS = (5, 10, 20, 50, 100)  # a place's counts are cut on the day of each of these
 LONG_SERIES = 50  # Sundays
 
-Candidates = dict[str, Estimator]
 
-
-def grid(estimator: Callable[..., Entry], **tried: Sequence[Any]) -> Candidates:
-    """An estimator under each combination of settings, by a label such as "delay 7, days 28"."""
+def grid(
+    name: str, estimator: Callable[..., Entry], **tried: Sequence[float]
+) -> dict[str, Estimator]:
+    """An estimator under each combination of settings, by a label such as "NAME: {'delay': 7}"."""
     settings = (dict(zip(tried, values, strict=True)) for values in product(*tried.values()))
-    return {
-        ", ".join(f"{key} {value}" for key, value in each.items()): partial(estimator, **each)
-        for each in settings
-    }
+    return {f"{name}: {each}": partial(estimator, **each) for each in settings}
 
 
-OURS = grid(rivals.ours, delay_median=(7, 9, 11), temper=(0.25, 0.35), ratio_weight=(0, 0.5))
-RIVALS = {
-    "fair ratio": grid(rivals.window_ratio, delay=MEAN_DELAYS),
-    "shrunk ratio": grid(rivals.shrunk_ratio, delay=MEAN_DELAYS, days=WINDOWS),
-    "cfr": grid(rivals.time_varying, delay=MEAN_DELAYS, smoothing=(7, 15, 29)),
-}
+OURS = grid(
+    "realtime", rivals.ours, delay_median=(7, 9, 11), temper=(0.25, 0.35), ratio_weight=(0, 0.5)
+)
+RIVALS = (
+    grid("fair ratio", rivals.window_ratio, delay=MEAN_DELAYS)
+    | grid("shrunk ratio", rivals.shrunk_ratio, delay=MEAN_DELAYS, days=WINDOWS)
+    | grid("cfr", rivals.time_varying, delay=MEAN_DELAYS, smoothing=(7, 15, 29))
+)
 
 
-def score_settings(series: Series, grids: Mapping[str, Candidates]) -> pd.DataFrame:
-    """The series' mean scores, for each estimator and setting."""
-    return pd.concat(
-        means(series.score(candidates), "outbreak", "series")
-        .rename(columns={"estimator": "setting"})
-        .assign(estimator=name)
-        for name, candidates in grids.items()
-    )
-
-
-@cache
-def rivals_scores() -> pd.DataFrame:
-    return pd.concat(score_settings(each, RIVALS) for each in all_series())
-
-
-def tuned() -> dict[str, Estimator]:
-    """Ours as released, and each rival under the setting that is best on all six outbreaks."""
-    best = best_settings(rivals_scores()).to_numpy()
-    return {"realtime": rivals.ours} | {name: RIVALS[name][setting] for name, setting in best}
-
-
-def told_the_delay(series: Series) -> dict[str, Candidates]:
-    """The shrunk ratio under a series' own mean delay, which is known only in hindsight."""
-    told = partial(rivals.shrunk_ratio, delay=series.recorded_delay)
-    return {"shrunk ratio, told": grid(told, days=WINDOWS)}
+def tuned(series: Sequence[Series] = ()) -> dict[str, Estimator]:
+    """Ours as released, and each rival under its best setting, by default on all six outbreaks."""
+    best = best_settings(score_all(series or all_series(), RIVALS))
+    return {"realtime": rivals.ours, **best.map(RIVALS)}
 
 
 def as_one_place(name: str) -> Series:
@@ -96,18 +73,18 @@ def as_one_place(name: str) -> Series:
 
 def first_cuts() -> Iterator[Series]:
     """Each place alone, in its outbreak's first way of dating, on the days of its first deaths."""
-    for whole in (datings(name)[0] for name in SUNDAYS):
+    for whole in (datings(name)[0] for name in PERIODS):
         for place, deaths in zip(whole.counts.locations, whole.counts.deaths, strict=True):
             so_far = np.cumsum(occurred(deaths))
             if reached := [count for count in FIRST_DEATHS if count <= so_far[-1]]:
                 dates = whole.counts.dates[np.searchsorted(so_far, reached)]
-                alone = whole.alone(place)
+                alone = whole.alone(place).so_far()
                 yield replace(alone, counts=alone.counts.between(end=dates[-1]), dates=dates)
 
 
 def against_rivals() -> Tables:
     """The rate of the last 28 days' cases, on each Sunday."""
-    series, estimators = all_series(), tuned()
+    series = all_series()
     cohorts = pd.concat(each.cohorts() for each in series).groupby("outbreak", sort=False)
     described = cohorts.agg(
         series=("series", lambda labels: "; ".join(labels.unique())),
@@ -118,17 +95,15 @@ def against_rivals() -> Tables:
     )
     yield "outbreaks", described.reset_index()
 
-    ours = pd.concat(score_settings(each, {"realtime": OURS}) for each in series)
-    told = pd.concat(score_settings(each, told_the_delay(each)) for each in series)
-    yield "cohorts", leave_one_out(pd.concat([ours, rivals_scores(), told]))
-    released = pd.concat(each.score(estimators) for each in series)
-    yield "released", means(released, "outbreak", "series")
+    tried = []
+    for each in series:
+        told = partial(rivals.shrunk_ratio, delay=each.recorded_delay)  # known only in hindsight
+        tried.append(each.run(OURS | RIVALS | grid("shrunk ratio, told", told, days=WINDOWS)))
+    yield "cohorts", leave_one_out(means(score(pd.concat(tried)), "outbreak", "series"))
 
-    drawn = {name: estimators[name] for name in ("realtime", "fair ratio")}
-    curves = pd.concat(
-        estimates(drawn, each.counts, each.columns).merge(each.cohorts())
-        for each in map(as_one_place, SUNDAYS)
-    )
+    drawn = {"realtime": rivals.ours, "fair ratio": tuned()["fair ratio"]}
+    yield "released", means(score_all(series, drawn), "outbreak", "series")
+    curves = pd.concat(as_one_place(name).run(drawn) for name in PERIODS)
     yield "cohort-curves", curves[["outbreak", "estimator", "date", "rate", "low", "high", "truth"]]
 
 
@@ -139,16 +114,10 @@ def cases_so_far() -> Tables:
         "delay-adjusted, COVID-19's delay": partial(by_method, "delay-adjusted"),
         "naive": partial(by_method, "naive"),
     }
-    early = tuned() | so_far
-    first = pd.concat(
-        score(estimates(early, each.counts, each.columns).merge(each.cohorts_so_far()))
-        for each in first_cuts()
-    )
+    first = score_all(first_cuts(), tuned() | so_far)
     yield "first-deaths", means(pd.concat([first.assign(outbreak="All"), first]), "outbreak")
     whole = pd.concat(
-        estimates(so_far, each.counts, each.columns).merge(each.cohorts_so_far())
-        for each in map(as_one_place, SUNDAYS)
-        if each.outbreak != "Congo"
+        as_one_place(name).so_far().run(so_far) for name in PERIODS if name != "Congo"
     )
     yield "so-far", means(score(whole.assign(truth=whole.died / whole.cases)), "outbreak")
     sars = rates.estimate("sars-hong-kong", start="2003-03-28", end="2003-04-20")
@@ -161,13 +130,11 @@ def untouched_countries() -> Tables:
     confirmed = records.Country[records.EpiCaseDef == "confirmed"].value_counts()
     neighbours = {name: untouched_series(name) for name in ("Sierra Leone", "Liberia")}
     untouched = [each for own in neighbours.values() for each in own]
-    best = best_settings(pd.concat(score_settings(each, RIVALS) for each in untouched))
-    setting = best.set_index("estimator").setting["shrunk ratio"]
-    estimators = tuned() | {"shrunk ratio, tuned here": RIVALS["shrunk ratio"][setting]}
+    estimators = tuned() | {"shrunk ratio, tuned here": tuned(untouched)["shrunk ratio"]}
     left_out = {
         name: 1 - own[0].counts.cases.sum() / confirmed[name] for name, own in neighbours.items()
     }
-    scores = by_outbreak(pd.concat(each.score(estimators) for each in untouched))
+    scores = by_outbreak(score_all(untouched, estimators))
     yield "untouched", scores.assign(left_out=scores.outbreak.map(left_out))
 
 
@@ -184,7 +151,7 @@ def papers_methods() -> Tables:
         if each.has_places:
             estimators["two-stage, daily"] = rivals.daily_two_stage
             estimators["two-stage, weekly"] = rivals.weekly_two_stage
-        rows.append(answered_by_all(replace(each, dates=each.dates[::4]).score(estimators)))
+        rows.append(answered_by_all(score(replace(each, dates=each.dates[::4]).run(estimators))))
     yield "papers-methods", means(pd.concat(rows), "outbreak", "series")
 
 
@@ -210,12 +177,10 @@ def smoothing() -> Tables:
     rows = pd.concat(
         tidy(each.counts, each.columns, rate=rate)
         .merge(each.cohorts())
-        .assign(
-            estimator=form, setting=f"lag {lag}, half-life {half_life}", low=np.nan, high=np.nan
-        )
+        .assign(estimator=f"{form}: lag {lag}, half-life {half_life}", low=np.nan, high=np.nan)
         for each in (datings(name)[0] for name in ("Malaysia", "Mexico", "Guinea", "Colombia"))
         for lag in LAGS
         for form, half_life, rate in smoothed_rates(each, lag)
     )
-    chosen = leave_one_out(means(score(rows), "outbreak", "series", "setting"))
+    chosen = leave_one_out(means(score(rows), "outbreak", "series"))
     yield "smoothing", chosen[["outbreak", "series", "estimator", "setting", "error"]]

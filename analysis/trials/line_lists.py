@@ -22,10 +22,16 @@ from rates_outbreak.patients.outcome import Outcome
 EVERY = {"Malaysia": 6, "Guinea": 3, "Colombia": 1}  # of the Sundays, as files are slow to rebuild
 MALAYSIAS_AGES = (0, 5, 12, 18, 30, 40, 50, 60, 70, 80)  # at which its bands begin
 LEAST_DEATHS = 10  # so far, for the rate so far to be scored
-METHODS: dict[str, dict[str, Any]] = {
-    "naive": {}, "resolved": {}, "kaplan-meier": {}, "cure": {}, "slope": {}, "distributed-lag": {},
-    "poisson-mixture": {}, "delay-adjusted": {"delay": "auto"},
-}  # fmt: skip
+METHODS = (
+    "naive",
+    "resolved",
+    "kaplan-meier",
+    "cure",
+    "slope",
+    "distributed-lag",
+    "poisson-mixture",
+    "delay-adjusted",
+)
 DRAWN = ("naive", "complete cohorts", "kaplan-meier", "cure", "our forecast")
 
 
@@ -90,14 +96,14 @@ def scored_dates(series: Series) -> list[pd.Timestamp]:
     return sorted(set(series.cohorts().dropna(subset="truth").date))
 
 
-def from_patients(series: Series, files: list[Counts]) -> pd.DataFrame:
-    """The current rate at the end of each file, from its patients and from all else that it has."""
-    estimated = pd.concat(
-        rates.estimate(given)[["location", "date", "rate", "low", "high"]].assign(estimator=name)
-        for counts in files
-        for name, given in {"counts": counts.changed(patients=None), "patients": counts}.items()
-    )
-    return score(estimated.merge(series.cohorts()))
+def from_patients(counts: Counts, columns: Ints) -> Entry:
+    """The current rate on a file's last day, as a user gets it."""
+    return Entry(*rates.estimate(counts)[["rate", "low", "high"]].to_numpy().T)
+
+
+def from_counts(counts: Counts, columns: Ints) -> Entry:
+    """Our estimator, with the counts, ages and dates of report but not the patients."""
+    return ours(counts.changed(patients=None), columns)
 
 
 def final_series() -> Iterator[tuple[Series, Counts]]:
@@ -118,8 +124,13 @@ def final_files() -> Tables:
     rows = []
     for series, counts in final_series():
         dates = scored_dates(series)[:: 3 if series.outbreak == "Malaysia" else 1]
-        rows.append(from_patients(series, [counts.between(end=day) for day in dates]))
-    yield "current-rate-final", by_outbreak(pd.concat(rows))
+        in_one_run = estimates({"counts": from_counts}, counts, counts.dates.get_indexer(dates))
+        files = (counts.between(end=day) for day in dates)
+        rows += [
+            in_one_run.merge(series.cohorts()),
+            series.run({"patients": from_patients}, *files),
+        ]
+    yield "current-rate-final", by_outbreak(score(pd.concat(rows)))
 
 
 def files_as_they_stood() -> Tables:
@@ -129,8 +140,8 @@ def files_as_they_stood() -> Tables:
         series, patients = datings(name)[1], listed(name, 1)
         dates = scored_dates(series)[::every]
         files = [read(patients[patients.report_date <= day], as_of=day) for day in dates]
-        rows.append(from_patients(series, files))
-    yield "current-rate-as-they-stood", by_outbreak(pd.concat(rows))
+        rows.append(series.run({"counts": from_counts, "patients": from_patients}, *files))
+    yield "current-rate-as-they-stood", by_outbreak(score(pd.concat(rows)))
 
 
 def unlinked(name: str, dating: int, **options: Any) -> Counts:
@@ -182,10 +193,7 @@ def dates_of_report() -> Tables:
     for name, every in EVERY.items():
         series, whole = datings(name)[1], unlinked(name, 1, age_column="none")
         files = (on_the_day(whole, day) for day in series.dates[::every])
-        estimated = pd.concat(
-            estimates(estimators, each, np.array([each.column()])) for each in files
-        )
-        rows.append(estimated.merge(series.cohorts()))
+        rows.append(series.run(estimators, *files))
     yield "as-they-stood", by_outbreak(score(pd.concat(rows)))
 
 
@@ -219,9 +227,10 @@ def cut_on(patients: pd.DataFrame, by: str, dates: pd.DatetimeIndex) -> pd.DataF
             "our forecast": rates.tabulate(counts).iloc[0].to_dict(),
             "complete cohorts": complete_cohorts(counts),
         }
-        for method, options in METHODS.items():
+        for method in METHODS:
+            delay = "auto" if method == "delay-adjusted" else None
             try:
-                found[method] = rates.estimate(counts, method, **options).iloc[0].to_dict()
+                found[method] = rates.estimate(counts, method, delay=delay).iloc[0].to_dict()
             except rates.RatesError:  # the list is still too short for this method
                 found[method] = {}
         table = pd.DataFrame(found, ["rate", "low", "high"], dtype=float).T

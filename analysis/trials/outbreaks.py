@@ -1,6 +1,6 @@
 """Six outbreaks whose records link each death to its case, so that the true rate is known."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -15,17 +15,13 @@ from rates.data.counts import Counts
 from rates.data.summing import combined
 from rates_outbreak import RECENT_DAYS, sources
 
-LEAST_EXPECTED_DEATHS = 10  # a smaller cohort says too little of its own rate to be a truth
-SUNDAYS = {  # those that are scored
-    name: pd.date_range(start, end, freq="W-SUN")
-    for name, (start, end) in {
-        "Malaysia": ("2020-10-01", "2022-12-31"),
-        "Mexico": ("2020-04-15", "2021-03-31"),
-        "Guinea": ("2014-04-01", "2015-08-15"),
-        "Colombia": ("2020-03-22", "2020-06-07"),
-        "Germany": ("2020-05-01", "2023-02-28"),
-        "Congo": ("1976-01-01", "2014-12-31"),
-    }.items()
+PERIODS = {  # whose Sundays are scored
+    "Malaysia": ("2020-10-01", "2022-12-31"),
+    "Mexico": ("2020-04-15", "2021-03-31"),
+    "Guinea": ("2014-04-01", "2015-08-15"),
+    "Colombia": ("2020-03-22", "2020-06-07"),
+    "Germany": ("2020-05-01", "2023-02-28"),
+    "Congo": ("1976-01-01", "2014-12-31"),
 }
 CONGOS_OUTBREAKS = ("Kikwit", "Boende", "Mweka2008")  # each is a series of its own
 
@@ -35,6 +31,7 @@ class Series:
     """An outbreak in one way of dating, and the ``dates`` on which it is scored.
 
     An estimator is given ``counts`` alone. ``fatal`` has the same deaths on their cases' dates.
+    A cohort is the cases of the last ``days``.
     """
 
     outbreak: str
@@ -42,6 +39,8 @@ class Series:
     counts: Counts
     fatal: Floats
     dates: pd.DatetimeIndex
+    days: int = RECENT_DAYS
+    least_expected_deaths: int = 10  # a smaller cohort says too little of its own rate
 
     @property
     def columns(self) -> Ints:
@@ -58,26 +57,30 @@ class Series:
         died, fell_ill = (each.sum(axis=0) for each in (self.counts.deaths, self.fatal))
         return float(np.average(days, weights=died) - np.average(days, weights=fell_ill))
 
-    def cohorts(self, days: int = RECENT_DAYS, least: int = LEAST_EXPECTED_DEATHS) -> pd.DataFrame:
-        """The ``cases`` of the last days, and how many of them ``died``.
+    def cohorts(self) -> pd.DataFrame:
+        """Each cohort's ``cases``, how many of them ``died``, and its ``truth`` if it is scored.
 
-        There is a ``truth`` if the ``least`` deaths were to be expected, at the rate of all places.
+        It is scored if enough deaths were to be expected in it, at the rate of all places.
         """
         cases, died = (
-            trailing_sum(occurred(each), days)[:, self.columns]
+            trailing_sum(occurred(each), self.days)[:, self.columns]
             for each in (self.counts.cases, self.fatal)
         )
         expected = cases * ratio(died.sum(axis=0), cases.sum(axis=0))
-        truth = np.where(expected >= least, (died + 0.5) / (cases + 1), np.nan)
+        truth = np.where(expected >= self.least_expected_deaths, (died + 0.5) / (cases + 1), np.nan)
         table = tidy(self.counts, self.columns, cases=cases, died=died, truth=truth)
         return table.assign(outbreak=self.outbreak, series=self.label)
 
-    def cohorts_so_far(self) -> pd.DataFrame:
-        """The same for all cases since the start, however few."""
-        return self.cohorts(days=len(self.counts.dates), least=0)
+    def run(self, estimators: Mapping[str, Estimator], *files: Counts) -> pd.DataFrame:
+        """The estimates beside their cohorts. Each of any ``files`` gives those of its last day."""
+        given = [(each, np.array([each.column()])) for each in files] or [
+            (self.counts, self.columns)
+        ]
+        return pd.concat(estimates(estimators, *each) for each in given).merge(self.cohorts())
 
-    def score(self, estimators: Mapping[str, Estimator]) -> pd.DataFrame:
-        return score(estimates(estimators, self.counts, self.columns).merge(self.cohorts()))
+    def so_far(self) -> "Series":
+        """With all cases since the start as the cohort, however few."""
+        return replace(self, days=len(self.counts.dates), least_expected_deaths=0)
 
     def summed(self) -> "Series":
         """The whole country as one place."""
@@ -93,10 +96,14 @@ class Series:
         return replace(self, label=place, counts=counts, fatal=self.fatal[[row], first : last + 1])
 
 
+def score_all(series: Iterable[Series], estimators: Mapping[str, Estimator]) -> pd.DataFrame:
+    return score(pd.concat(each.run(estimators) for each in series))
+
+
 def linked(outbreak: str, label: str, counts: Counts, fatal: pd.DataFrame) -> Series:
     """``fatal`` is a table of places by dates."""
     on_grid = sources.on_grid(fatal, counts.locations, counts.dates)
-    return Series(outbreak, label, counts, on_grid, SUNDAYS[outbreak])
+    return Series(outbreak, label, counts, on_grid, pd.date_range(*PERIODS[outbreak], freq="W-SUN"))
 
 
 def of_patients(outbreak: str, patients: pd.DataFrame, by: str) -> Series:
@@ -155,7 +162,7 @@ def series_of(name: str) -> list[Series]:
 
 def all_series() -> list[Series]:
     """The sixteen series of the six outbreaks."""
-    return [each for name in SUNDAYS for each in series_of(name)]
+    return [each for name in PERIODS for each in series_of(name)]
 
 
 def untouched_series(country: str) -> list[Series]:

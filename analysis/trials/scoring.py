@@ -72,20 +72,22 @@ def means(rows: pd.DataFrame, *keys: str) -> pd.DataFrame:
     return groups[MEASURES].mean().assign(rows=groups.size()).reset_index()
 
 
-def by_outbreak(rows: pd.DataFrame, *keys: str) -> pd.DataFrame:
+def by_outbreak(rows: pd.DataFrame) -> pd.DataFrame:
     """The same for each outbreak, in which each of its series counts alike."""
-    return means(means(rows, *keys, "outbreak", "series"), *keys, "outbreak")
+    return means(means(rows, "outbreak", "series"), "outbreak")
 
 
-def best_settings(scores: pd.DataFrame) -> pd.DataFrame:
-    """Each estimator with the ``setting`` of least error. Every outbreak counts alike."""
-    mean = means(by_outbreak(scores, "setting"), "setting")
-    return mean.loc[mean.groupby("estimator", sort=False).error.idxmin(), ["estimator", "setting"]]
+def best_settings(scores: pd.DataFrame) -> pd.Series:
+    """Of the estimators called "NAME: SETTING", the one of least error for each name."""
+    errors = means(by_outbreak(scores)).set_index("estimator").error
+    return errors.groupby(lambda label: label.partition(":")[0], sort=False).idxmin()
 
 
 def leave_one_out(scores: pd.DataFrame) -> pd.DataFrame:
     """Each outbreak's rows, under the settings that did best on the other outbreaks."""
-    return pd.concat(
-        own.merge(best_settings(scores[scores.outbreak != outbreak]))
+    rows = pd.concat(
+        own[own.estimator.isin(best_settings(scores[scores.outbreak != outbreak]))]
         for outbreak, own in scores.groupby("outbreak", sort=False)
     )
+    rows[["estimator", "setting"]] = rows.estimator.str.split(": ", n=1, expand=True)
+    return rows

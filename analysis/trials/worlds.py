@@ -23,15 +23,15 @@ from rates.data.counts import Counts
 from rates_outbreak.delay import DEFAULT_DELAY, delay_weighted, delay_weights
 
 SEEDS = (101, 102)  # which did not tune the estimator
-WORLDS: dict[str, dict[str, Any]] = {  # the arguments of `simulate_world`
-    "A": {"rate": 0.02, "mean_delay": 14, "delay_sd": 8},
-    "B": {"rate": 0.02, "mean_delay": 14, "delay_sd": 8, "together": False},
+WORLDS: dict[str, dict[str, Any]] = {  # where each departs from the defaults of `simulate_world`
+    "A": {},
+    "B": {"together": False},
     "C": {"rate": 0.001, "mean_delay": 28, "delay_sd": 14},
     "D": {"rate": 0.4, "mean_delay": 4, "delay_sd": 3},
     "E": {"rate": 0.15, "mean_delay": 25, "delay_sd": 16},
-    "F": {"rate": 0.02, "mean_delay": 14, "delay_sd": 14, "form": "lognormal"},
-    "G": {"rate": 0.02, "mean_delay": 14, "delay_sd": 12, "form": "two-humped"},
-    "H": {"rate": 0.02, "mean_delay": 24, "delay_sd": 14, "last_delay": 6},
+    "F": {"delay_sd": 14, "form": "lognormal"},
+    "G": {"delay_sd": 12, "form": "two-humped"},
+    "H": {"mean_delay": 24, "delay_sd": 14, "last_delay": 6},
 }
 SMALL_POPULATION = 1_000_000
 WEDNESDAY = 2
@@ -81,7 +81,6 @@ def simulated_worlds() -> Tables:
             curves = estimates_in(world, estimators, wednesdays(real))
             yield "world-curves", curves[curves.location.isin(["Malta", "Kenya"])]
     yield "worlds", pd.concat(tables)
-    yield "world-kinds", pd.DataFrame(WORLDS).T.reset_index(names="world")
 
 
 def score_starts(delays: Sequence[str]) -> pd.DataFrame:

@@ -121,10 +121,10 @@ def test_the_time_varying_rival_is_that_of_rs_cfr():
     assert [*a_week_later.low[0], *a_week_later.high[0]] == pytest.approx([*low, *high])
 
 
-@pytest.mark.parametrize("name", RIVALS)
+@pytest.mark.parametrize("name", list(RIVALS)[::7])
 def test_no_rival_sees_later_data(name):
     counts = counts_of(*(np.array(each.split(), float) for each in (CASES, DEATHS)))
-    estimator = partial(next(iter(RIVALS[name].values())), columns=np.array([25]))
+    estimator = partial(RIVALS[name], columns=np.array([25]))
     np.testing.assert_allclose(estimator(counts), estimator(counts.between(end=counts.dates[25])))
 
 
@@ -139,6 +139,8 @@ def test_the_scores_of_an_interval():
 
 def test_an_outbreak_has_no_say_in_the_settings_that_score_it():
     errors = [0.1, 0.9, 0.3, 0.2]
-    tried = pd.DataFrame({"outbreak": list("AABB"), "setting": list("xyxy"), "truth": 0.1})
-    tried = tried.assign(rate=0.1 * np.exp(errors), low=0, high=1, series="one", estimator="any")
+    tried = pd.DataFrame(
+        {"outbreak": list("AABB"), "estimator": ["any: x", "any: y"] * 2, "truth": 0.1}
+    )
+    tried = tried.assign(rate=0.1 * np.exp(errors), low=0, high=1, series="one")
     assert leave_one_out(score(tried)).error.tolist() == pytest.approx([0.9, 0.3])
