@@ -5,7 +5,7 @@ Our estimator has been tuned, so a comparison is fair only if its rivals are tun
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from itertools import product
 
 import numpy as np
@@ -60,7 +60,8 @@ RIVALS = (
 )
 
 
-def tuned(series: Sequence[Series] = ()) -> dict[str, Estimator]:
+@cache
+def tuned(*series: Series) -> dict[str, Estimator]:
     """Ours as released, and each rival under its best setting, by default on all six outbreaks."""
     best = best_settings(score_all(series or all_series(), RIVALS))
     return {"realtime": rivals.ours, **best.map(RIVALS)}
@@ -130,7 +131,7 @@ def untouched_countries() -> Tables:
     confirmed = records.Country[records.EpiCaseDef == "confirmed"].value_counts()
     neighbours = {name: untouched_series(name) for name in ("Sierra Leone", "Liberia")}
     untouched = [each for own in neighbours.values() for each in own]
-    estimators = tuned() | {"shrunk ratio, tuned here": tuned(untouched)["shrunk ratio"]}
+    estimators = tuned() | {"shrunk ratio, tuned here": tuned(*untouched)["shrunk ratio"]}
     left_out = {
         name: 1 - own[0].counts.cases.sum() / confirmed[name] for name, own in neighbours.items()
     }

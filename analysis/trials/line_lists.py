@@ -98,7 +98,7 @@ def scored_dates(series: Series) -> list[pd.Timestamp]:
 
 def from_patients(counts: Counts, columns: Ints) -> Entry:
     """The current rate on a file's last day, as a user gets it."""
-    return Entry(*rates.estimate(counts)[["rate", "low", "high"]].to_numpy().T)
+    return Entry(*rates.estimate(counts)[["rate", "low", "high"]].to_numpy().T[:, :, None])
 
 
 def from_counts(counts: Counts, columns: Ints) -> Entry:

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
-from analysis.trials.rivals import FLOOR, Estimator
+from analysis.trials.rivals import FLOOR, Entry, Estimator
 from rates.arrays import Z95, Floats, Ints
 from rates.data.counts import Counts
 
@@ -28,10 +28,11 @@ def tidy(counts: Counts, columns: Ints, **grids: Floats) -> pd.DataFrame:
 
 def estimates(estimators: Mapping[str, Estimator], counts: Counts, columns: Ints) -> pd.DataFrame:
     """Each estimator's ``rate``, ``low`` and ``high``."""
-    return pd.concat(
-        tidy(counts, columns, **estimator(counts, columns)._asdict()).assign(estimator=name)
-        for name, estimator in estimators.items()
-    )
+    entries = [estimator(counts, columns) for estimator in estimators.values()]
+    keys = [list(estimators), counts.locations, counts.dates[columns]]
+    index = pd.MultiIndex.from_product(keys, names=["estimator", *CELL])
+    values = np.stack(entries, axis=1).reshape(len(Entry._fields), -1).T
+    return pd.DataFrame(values, index, Entry._fields).reset_index()
 
 
 def score(rows: pd.DataFrame) -> pd.DataFrame:
