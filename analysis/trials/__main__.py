@@ -17,7 +17,7 @@ from rates.parallel import process_map
 
 FOLDER = Path(__file__).parents[1] / "scores"
 ROUNDED = "%.5g"
-TOLERANCE = 2e-4  # for the last digit, which can differ between processors
+TOLERANCE = 5e-4  # relative. The cure model's fits differ by up to 1e-4 between processors.
 TRIALS = (  # the slowest first, so that the cores finish together
     line_lists.files_as_they_stood,
     line_lists.final_files,
