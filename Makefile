@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: report scores test lint shipped benchmark
+.PHONY: report scores test lint benchmark
 
 # Pass flags as in: make report ARGS="--date 2021-11-16 --lag 7"
 report: .venv/ready
@@ -19,10 +19,6 @@ lint: .venv/tools
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache --no-logo
-
-# After a change to a chapter or a reproduction; docs/chapters.md says why.
-shipped: .venv/ready
-	$(BIN)/python -c 'from rates_report import shipped; shipped.update()'
 
 benchmark: .venv/ready
 	$(BIN)/python benchmarks/run.py $(ARGS)

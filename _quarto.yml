@@ -4,7 +4,6 @@ project:
   type: book
   output-dir: _book
   execute-dir: project
-  pre-render: analysis/before_quarto.py
 
 profile:
   group:
@@ -22,10 +21,11 @@ jupyter: python3
 
 execute:
   warning: false
-  daemon: false
-  freeze: auto  # analysis/before_quarto.py writes the frozen results anew for every render
+  daemon: false  # a kernel that stays would not see an edit of the package
 
 filters:
+  - at: pre-ast
+    path: analysis/style/notebook.lua
   - at: pre-ast
     path: analysis/style/shared.lua
 
@@ -33,7 +33,8 @@ format:
   html:
     html-math-method: mathml
     code-fold: true
-    fig-format: png
+    keep-hidden: true  # for the notebooks; shared.lua takes it off the page
+    fig-format: svg
     theme: default
     grid: {body-width: 900px}
     css: analysis/style/shared.css

@@ -5,6 +5,7 @@ channels:
 dependencies:
   - python>=3.11
   - jupyterlab
+  - papermill  # for Quarto's -P
   - quarto>=1.9.17
   - pip
   - pip:

@@ -13,7 +13,6 @@ from rates.data.sources.catalogue import SOURCES
 from rates.errors import MissingSourceError
 from rates.parallel import ONE_BLAS_THREAD
 from tests.helpers import ROOT, absent
-from tests.shared_kernel import shared_client
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
@@ -38,7 +37,7 @@ def own_cache(tmp_path_factory):
 
 @pytest.fixture(autouse=True)
 def own_results(own_cache, monkeypatch):
-    """No test reads the results that another's renders kept, or the user's, or adds to them."""
+    """No test reads the results that another's renders cached, or the user's, or adds to them."""
     shutil.rmtree(own_cache / "results", ignore_errors=True)
     monkeypatch.setenv("RATES_CACHE", str(own_cache))
 
@@ -79,29 +78,6 @@ def shared():
         return path if path.exists() else absent(f"the file {name}")
 
     return find
-
-
-@pytest.fixture
-def shared_fits(tmp_path_factory, monkeypatch):
-    """Slow results on the real data are computed once, for all tests and all their processes."""
-    own = tmp_path_factory.getbasetemp()
-    folder = (own.parent if "PYTEST_XDIST_WORKER" in os.environ else own) / "fits"
-    monkeypatch.setenv("RATES_SCRATCH", str(folder))
-    return folder
-
-
-@pytest.fixture(scope="session")
-def kernel_client(tmp_path_factory):
-    with shared_client(tmp_path_factory.mktemp("kernel")) as client:
-        yield client
-
-
-@pytest.fixture
-def shared_kernel(kernel_client, monkeypatch):
-    """Chapters and notebooks run one at a time, in a kernel that has loaded the libraries."""
-    monkeypatch.setattr("rates_report.render.run.cores", lambda: 1)
-    monkeypatch.setattr("rates_report.render.execute.NotebookClient", kernel_client)
-    monkeypatch.setattr("tests.helpers.NotebookClient", kernel_client)
 
 
 @pytest.fixture(scope="module")

@@ -54,7 +54,5 @@ def test_there_is_no_import_circle():
     """This counts the imports for types, and those inside functions."""
     graph = grimp.build_graph(*PACKAGES, cache_dir=None)
     imports = {name: graph.find_modules_directly_imported_by(name) for name in graph.modules}
-    imports["rates"] = set()  # these two are the exceptions that pyproject.toml lists
-    imports["rates.data.download"].remove("rates_reader.downloaded")
     order = list(TopologicalSorter(imports).static_order())  # raises a CycleError that names one
     assert order.index("rates.data.counts") < order.index("rates.data.oddities")

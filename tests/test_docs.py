@@ -14,7 +14,7 @@ import rates
 from rates.data.sources.catalogue import SOURCES
 from rates_cli import main
 from rates_cli.arguments import build_parser
-from rates_report.store import package_folders
+from rates_report.cache import package_folders
 from tests.helpers import ROOT, districts
 
 PAGES = [ROOT / "README.md", ROOT / "benchmarks/README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -28,7 +28,7 @@ COMMANDS = [
 
 
 @pytest.fixture
-def folder(tmp_path, monkeypatch, shared_fits):
+def folder(tmp_path, monkeypatch):
     """The files that the examples name. Typesetting is tested in report/, and left out here."""
     table = districts().changed(locations=("North", "South", "East", "West", "Centre")).to_frame()
     table.drop(columns="population").to_csv(tmp_path / "districts.csv", index=False)
@@ -40,7 +40,7 @@ def folder(tmp_path, monkeypatch, shared_fits):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("rates_report.render.quarto.find", lambda: None)
     monkeypatch.setattr("rates_report.render.build.run_chapters", lambda *_: {})
-    monkeypatch.setattr("rates_report.render.builtin.render", lambda *given: given[-1].mkdir())
+    monkeypatch.setattr("rates_report.render.builtin.render", lambda *given: given[-2].mkdir())
     monkeypatch.setattr("rates_report.render.word.restyle", lambda *_: None)
     monkeypatch.setattr("rates_report.render.build.check_whole", lambda *_: None)
 

@@ -8,6 +8,7 @@ import rates
 from rates_report import cached
 
 HUBEI, REST = "Hubei", "Rest of China"
+LAST_DAY = "2020-04-10"
 STABLE = "2020-02-05"  # the paper finds Hubei's estimate stable from this date
 REVISED = "2020-04-17"  # a week after the paper's data end
 # It finds its estimate better than the resolved rate early on, and worse late on.
@@ -18,7 +19,7 @@ LATE = {HUBEI: slice("2020-03-15", None), REST: slice("2020-02-24", None)}
 class Estimates:
     """Three methods' estimates by place and date, and each place's final rate."""
 
-    def __init__(self, last_day: str = "2020-04-10") -> None:
+    def __init__(self, last_day: str = LAST_DAY) -> None:
         self.counts = rates.read("china-2020").between(end=last_day)
         self.mixture = self._day_by_day("poisson-mixture")
         self.resolved, self.naive = self._day_by_day("resolved"), self._day_by_day("naive")

@@ -1,8 +1,6 @@
--- What both engines do to a chapter before anything else. The built-in engine also runs this to
--- make the notebooks, which are CommonMark.
+-- What both engines do to a chapter that has run.
 
-local html, notebook = FORMAT:match("html") ~= nil, FORMAT == "commonmark"
-local typst, rehearsal = FORMAT == "typst", false
+local html, typst = FORMAT:match("html") ~= nil, FORMAT == "typst"
 
 local function is_code(block) return block.t == "CodeBlock" and block.classes:includes("cell-code") end
 local function is_float(div) return div.identifier:match("^fig%-") or div.identifier:match("^tbl%-") end
@@ -15,30 +13,19 @@ local function read(name)
   return text
 end
 
-local function cells_of(div)
-  local cells = pandoc.Blocks({})
-  div:walk({ CodeBlock = function(block) if is_code(block) then cells:insert(block) end end })
-  return cells
-end
-
 -- A `when` block is kept if its first paragraph, an inline expression, came out as True.
--- Its cells run in either case, so a notebook keeps them.
 local function when(div)
-  local first = div.content:remove(1)
-  local condition = pandoc.utils.stringify(first):gsub("^np%.(%a+)_$", "%1")
-  if condition == "False" then return notebook and cells_of(div) or {} end
-  if (notebook or rehearsal) and condition ~= "True" then
-    div.content:insert(1, pandoc.Para(pandoc.Inlines("If ") .. first.content .. pandoc.Inlines(":")))
-  elseif condition ~= "True" then
-    error("A `when` block must begin with True or False, not: " .. condition)
-  end
+  local condition = pandoc.utils.stringify(div.content:remove(1)):gsub("^np%.(%a+)_$", "%1")
+  if condition == "False" then return {} end
+  if condition ~= "True" then error("A `when` block must begin with True or False, not: " .. condition) end
   div.classes = div.classes:filter(function(class) return class ~= "when" end)
   return #div.classes == 0 and div.content or div
 end
 
 local function divs(div)
   if div.classes:includes("when") then return when(div) end
-  if div.classes:includes("cell-result") and not notebook then return div.content end
+  if div.classes:includes("hidden") and table.concat(div.classes):match("cell") then return {} end
+  if div.classes:includes("cell-result") then return div.content end
   if is_float(div) then -- a cell's code goes above its figure or table
     local code = div.content:filter(is_code)
     div.content = div.content:filter(function(block) return not is_code(block) end)
@@ -47,9 +34,7 @@ local function divs(div)
 end
 
 local function code(block)
-  if block.classes:includes("unfolded") and not notebook then return pandoc.CodeBlock(block.text, { class = "python" }) end
-  local hidden = not html or block.classes:includes("hidden-code")
-  if is_code(block) and hidden and not notebook then return {} end
+  if block.classes:includes("hidden") or (block.classes:includes("folded") and not html) then return {} end
 end
 
 -- A link to a file that a chapter wrote is for the HTML alone. A page is shown in its link's place.
@@ -64,7 +49,7 @@ local function generated_file(paragraph)
   return paragraph
 end
 
--- A figure that a chapter drew has a vector file too. The PDF shows that, and the HTML links to it.
+-- The PDF shows a chapter's figure as vectors, and the HTML links to them.
 local function drawn_figure(paragraph)
   local image = #paragraph.content == 1 and paragraph.content[1]
   if not (image and image.t == "Image" and image.attributes["fig-alt"] and image.src:match("^/.*%.png$")) then return nil end
@@ -74,12 +59,6 @@ local function drawn_figure(paragraph)
   if not html then return pandoc.Para(image) end
   local link = pandoc.Link("Enlarge, or save as a vector file (SVG)", svg, "", { class = "vector" })
   return pandoc.Div({ pandoc.Div(pandoc.Plain(pandoc.Link(image, svg)), { class = "drawing" }), pandoc.Plain(link) })
-end
-
--- In `# [San Marino]{otherwise="One place"}`, the second wording is for a rerun with other settings.
-local function title_words(span)
-  local otherwise = span.attributes.otherwise
-  if otherwise then return read("generated/rerun") and pandoc.Inlines(otherwise) or span.content end
 end
 
 -- At the start of a line or a bracket, Typst would take these for a list, a heading or a term.
@@ -134,37 +113,8 @@ local mark_stored = {
   end,
 }
 
--- A browser ignores `download` on a page that was opened as a file, so the page holds the notebook.
-local SAVE = "this.href = window.URL.createObjectURL(new Blob([decodeURIComponent(this.dataset.notebook)], {type: 'application/x-ipynb+json'}))"
-
-local function with_notebook_link(blocks, name)
-  local file = name .. ".ipynb"
-  local content = html and read("generated/" .. file)
-  if not content then return blocks end
-  local encoded = content:gsub("[^A-Za-z0-9 .,:_()-]", function(byte) return ("%%%02X"):format(byte:byte()) end)
-  local attributes = { { "download", file }, { "data-notebook", encoded }, { "onclick", SAVE } }
-  local link = pandoc.Link("Download this chapter as a Jupyter notebook", "/generated/" .. file, "", pandoc.Attr("", {}, attributes))
-  local _, heading = blocks:find_if(function(block) return block.t == "Header" and block.level == 1 end)
-  blocks:insert((heading or 0) + 1, pandoc.Div(pandoc.Plain(link), { class = "notebook" }))
-  return blocks
-end
-
--- Quarto filters one chapter at a time, and the built-in engine all of them, each in a div.
-local function link_notebooks(doc)
-  if quarto then
-    doc.blocks = with_notebook_link(doc.blocks, pandoc.path.filename(quarto.doc.input_file):match("^[^.]*"))
-  else
-    for _, chapter in ipairs(doc.blocks) do
-      chapter.content = with_notebook_link(chapter.content, chapter.attributes.name)
-    end
-  end
-  return doc
-end
-
 return {
-  { Meta = function(meta) rehearsal = meta.rehearsal end },
-  { Div = divs, CodeBlock = code, Para = generated_file, Table = natural_widths, Span = title_words },
+  { Div = divs, CodeBlock = code, Para = generated_file, Table = natural_widths },
   mark_stored,
   { Para = drawn_figure, Inlines = typst and as_text or nil, Str = typst and marks_as_text or nil },
-  { Pandoc = link_notebooks },
 }

@@ -6,7 +6,7 @@ import json
 import os
 import re
 import sys
-from collections.abc import Container
+from collections.abc import Callable, Container
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -18,6 +18,7 @@ from rates.atomic import checksum, replacing
 from rates.data.sources.catalogue import SOURCES, File
 from rates.errors import MissingSourceError, RatesError, one_of, warn
 
+Check = Callable[[Path, Path | None, bool], None]  # raises OSError unless a download is whole
 LOG = "downloads.jsonl"
 _WHOLE_RECORD = re.compile(rb"{[^{}]*}")  # a full disk may have cut the one before it short
 
@@ -87,7 +88,7 @@ def _look_for(file: File) -> _Copies:
     return _Copies(None, copies)
 
 
-def _fetch(file: File, previous: Path | None) -> Path:
+def _fetch(file: File, previous: Path | None, check: Check | None) -> Path:
     """Try each address. Only a file that is known to be whole reaches the cache."""
     from rates.data.sources.transfer import transfer
 
@@ -99,9 +100,8 @@ def _fetch(file: File, previous: Path | None) -> Path:
             with replacing(target) as scratch:
                 has_length = transfer(url, scratch)
                 if not file.sha256:
-                    from rates_reader import downloaded as reader
-
-                    reader.check_current(scratch, previous, has_length)
+                    assert check
+                    check(scratch, previous, has_length)
                     # First the record, so that either copy is known if the run is cut off here.
                     _record(scratch, url)
                 elif not _matching(scratch, [file.sha256]):
@@ -118,14 +118,14 @@ def _record(path: Path, url: str) -> None:
         log.write(json.dumps({"downloaded": now, "url": url, "sha256": checksum(path)}) + "\n")
 
 
-def _obtain(name: str, file: File, refresh: bool) -> Path:
+def _obtain(name: str, file: File, refresh: bool, check: Check | None) -> Path:
     path, damaged, downloaded, _ = _look_for(file)
     is_stale = downloaded and downloaded < str(dt.datetime.now(dt.UTC).date())
     wanted = path is None or is_stale or (refresh and not file.sha256)
     cause = "downloads are off (RATES_OFFLINE)"
     if wanted and not offline():
         try:
-            path, wanted = _fetch(file, path), False
+            path, wanted = _fetch(file, path, check), False
         except OSError as error:
             cause = f"the download failed: {error}"
     if path is None:
@@ -146,33 +146,11 @@ def _obtain(name: str, file: File, refresh: bool) -> Path:
     return path
 
 
-def download(name: str, refresh: bool = False) -> list[Path]:
-    """Find the files of a named source: in RATES_DATA, in the cache, or else at their addresses.
-
-    Parameters
-    ----------
-    name : str
-        One of the sources that `list_sources` gives.
-    refresh : bool
-        Download a publisher's current file again, even if today's copy is here.
-
-    Returns
-    -------
-    list of Path
-        The files, each verified by its checksum.
-
-    References
-    ----------
-    docs/data.md gives each source's publisher and terms.
-
-    Examples
-    --------
-    >>> [path.suffix for path in download("sars-hong-kong")]
-    ['.csv']
-    """
+def download(name: str, refresh: bool = False, check: Check | None = None) -> list[Path]:
+    """See `rates.download`. A publisher's current file needs a ``check``."""
     one_of("The source", name, SOURCES)
     try:
-        return [_obtain(name, file, refresh) for file in SOURCES[name].files]
+        return [_obtain(name, file, refresh, check) for file in SOURCES[name].files]
     except OSError as error:
         raise RatesError(f"The source {name} cannot be read: {error}.") from error
 

@@ -10,9 +10,9 @@ import pandas as pd
 import pytest
 
 import rates
-from rates.export import as_csv
 from rates_cli import captions, main
 from rates_outbreak import METHODS
+from rates_outbreak.export import as_csv
 from tests.helpers import FIELD, districts
 
 TEXT = 'date,location,new_cases,new_deaths\n2021-01-01,=SUM(A1),3,1\n2021-01-01,"B, b",0,0\n'

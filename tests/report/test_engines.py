@@ -146,7 +146,6 @@ def test_an_ordinary_chapter_runs_once_and_a_failure_keeps_the_last_report(rende
         assert contents(project / "_book") == before
 
 
-@pytest.mark.parametrize("to", ["html", "pdf"])
 @pytest.mark.parametrize(
     ("text", "message"),
     [
@@ -154,13 +153,15 @@ def test_an_ordinary_chapter_runs_once_and_a_failure_keeps_the_last_report(rende
         ("[A chapter](sars.qmd#nope).", "a link to the file sars.qmd#nope"),
         ("![A picture](absent.png)", "the image absent.png"),
         ("## A\n\n### B {#sec-deep}\n\nSee @sec-deep.", "@sec-deep .*third-level heading"),
+        ("See @fig-own.\n\n![Own](../figures/sars.png){#fig-own}", "the reference @fig-own"),
+        ("See [@sec-trial, step 2].", "words after"),
         ("## A {#sec-a}\n\nSee [@sec-a; @sec-trial].", "@sec-a among several references"),
     ],
 )
-def test_the_builtin_engine_names_what_it_cannot_set(project, no_data, to, text, message):
+def test_the_builtin_engine_names_what_it_cannot_set(project, no_data, text, message):
     use_chapters(project, one=f"# Trial {{#sec-trial}}\n\n{text}\n")
     with pytest.raises(RenderError, match=f"analysis/one.qmd has .*{message}"):
-        rates.render_report(engine="builtin", to=to)
+        rates.render_report(engine="builtin")
 
 
 def test_an_ordinary_image_is_shown(render, project):
@@ -227,31 +228,33 @@ def test_equations_are_numbered_and_figures_are_vectors_of_the_size_asked_for(re
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("{{< include _part.qmd >}}", "a shortcode"),
-        ("::: {#thm-big}\nSo.\n:::", "the label #thm-big"),
-        ("::: {.panel-tabset}\n## A\n:::", "the class .panel-tabset"),
-        ('::: {.content-hidden when-format="pdf"}\nSo.\n:::', "the class .content-hidden"),
-        ("::: {layout-ncol=2}\nSo.\n:::", "the attribute layout-ncol"),
-        ("See @fig-own.\n\n![Own](../figures/sars.png){#fig-own}", "the reference @fig-own"),
-        ("$\\nosuch{x}$", "a formula"),
-        ("A \\textbf{word}.", "outside of"),
-        ("See @eq-mistyped.", "@eq-mistyped"),
-        ("See [@sec-trial, step 2].", "words after"),
-        ("\\begin{equation}a\\end{equation}", "outside of"),
+        ("{{< include _part.qmd >}}", "include"),
+        ("On {{< meta title >}}.", "{{<"),
+        ("::: {#thm-big}\nSo.\n:::", "#thm-"),
+        ("::: {.panel-tabset}\n## A\n:::", "panel-"),
+        ('::: {.content-hidden when-format="pdf"}\nSo.\n:::', "content-hidden"),
+        ("::: {layout-ncol=2}\nSo.\n:::", "layout-ncol"),
+        ("A \\textbf{word}.", "textbf"),
+        ("\\begin{equation}a\\end{equation}", "begin"),
     ],
 )
 def test_what_only_quarto_can_set_is_refused_before_any_chapter_runs(
     project, no_data, text, message
 ):
     use_chapters(project, one=f"# Trial {{#sec-trial}}\n\n{text}\n", two=FAILING)
-    with pytest.raises(RenderError, match=f"analysis/one.qmd has on line 3 .*{message}"):
+    with pytest.raises(RenderError, match=rf"one.qmd(?=.*line 3)(?=.*{message}).*install Quarto"):
         rates.render_report(engine="builtin")
 
 
-def test_an_include_of_code_is_never_printed_as_text(render, project):
-    (project / "analysis/_part.qmd").write_text("```{python}\n1\n```\n")
-    with pytest.raises(RenderError, match=r"one.qmd has on line 3 .*include.*`quarto render`"):
-        render("# Trial {#sec-trial}\n\n{{< include _part.qmd >}}\n")
+def test_a_chapter_cannot_disturb_the_next_or_end_the_render_unnamed(project, no_data):
+    cell = "# {} {{#sec-{}}}\n\n```{{python}}\nimport math, os\n{}\n```\n"
+    spoiling = {name: cell.format(name, name, "math.pi = 3") for name in ("b", "c")}
+    use_chapters(project, trial=cell.format("A", "trial", "math.pi"), **spoiling)
+    (home,) = rates.render_report(engine="builtin", to="html")
+    assert "3.14159" in prose(home.with_name("trial.html"))
+    use_chapters(project, trial=cell.format("A", "trial", "os._exit(1)"))
+    with pytest.raises(RenderError, match=r"trial\.qmd ended its process"):
+        rates.render_report(engine="builtin")
 
 
 def test_awkward_names_stay_text(render):

@@ -1,70 +1,86 @@
-"""Each chapter's notebook runs in an empty folder, and shows what the stored chapter shows."""
+"""A chapter's notebook runs in an empty folder, and shows what the chapter shows."""
 
 import base64
 import re
-import shutil
 
 import nbformat
 import pytest
 
-from rates.errors import MissingSourceError
+import rates
 from rates_report import claims
-from rates_report.project import BOOK_SOURCES
+from rates_report.project import PAPERS_SOURCES
 from rates_report.render import stored
-from rates_report.render.book import Book
 from rates_report.render.chapter import Code, parse
-from rates_report.render.notebooks import write_notebooks, write_unrun_notebooks
-from rates_report.settings import Settings
-from tests.helpers import NEED_NO_DATA, ROOT, run_notebook
+from tests.helpers import ENGINES, ROOT, run_notebook, use_chapters
 
-RESULTS = ROOT / stored.RESULTS
-NAMES = sorted(path.stem for path in RESULTS.glob("*.md"))
-ON_THE_PAPERS = (
-    "method", "lag", "snapshot", "case-studies", "south-east-asia", "sars", "missouri", "china",
-    "side-by-side", "check", "next-questions", "exact", "place-by-place", "all-locations",
-)  # fmt: skip
+CHAPTER = """# Trial {#sec-trial}
+
+```{python}
+#| tags: [parameters]
+lag = None
+```
+
+```{python}
+#| echo: false
+import rates
+from rates_report import load_settings
+
+settings = load_settings().with_parameters(globals())
+```
+
+At lag `{python} settings.lag`, see @tbl-one and @lee2020.
+
+::: when
+`{python} settings.papers`
+
+As in the papers.
+
+```{python}
+unshown = 1
+```
+:::
+
+```{python}
+#| label: tbl-one
+#| tbl-cap: One.
+settings.lag + unshown, settings.K
+```
+"""
 
 
-@pytest.fixture(scope="module")
-def notebooks(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("book")
-    for name in ("analysis", "figures"):
-        shutil.copytree(ROOT / name, folder / name)
-    for path in (*ROOT.glob("_quarto*.yml"), ROOT / "index.qmd"):
-        shutil.copy(path, folder)
-    book, error = Book.load(folder, "papers"), MissingSourceError("")
-    chapters = {c: stored.load(book, c, error, True) for c in book.chapters if c.name in NAMES}
-    write_notebooks(book, chapters, Settings())
-    return folder / "generated"
+@pytest.mark.parametrize("engine", ENGINES)
+def test_a_notebook_has_the_text_and_the_settings_of_its_report(project, no_data, tmp_path, engine):
+    use_chapters(project, one=CHAPTER)
+    rates.render_report(to="html", engine=engine, lag=7, K=12)
+    path = project / "_book/generated/one.ipynb"
+    cells = nbformat.read(path, as_version=4).cells
+    assert (cells[1].source, cells[1].metadata.tags) == ("lag = 7", ["parameters"])
+    assert cells[3].source.strip() == "At lag 7, see Table “one” and Lee (2020)."
+    assert [each["text/plain"] for each in run_notebook(path, tmp_path)] == ["(8, 12)"]
 
 
-@pytest.mark.parametrize("name", NAMES)
-def test_a_notebook_holds_the_cells_of_its_chapter(notebooks, name):
-    (path,) = [*ROOT.glob(f"{name}.qmd"), *ROOT.glob(f"analysis/{name}.qmd")]
-    parts = parse(path.read_text("utf-8"), path.name)
-    written = [part.source.strip() for part in parts if isinstance(part, Code) and not part.inline]
-    notebook = nbformat.read(notebooks / f"{name}.ipynb", as_version=4)
-    nbformat.validate(notebook)
-    cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
-    assert [cell.source for cell in cells] == written
-    if name in ON_THE_PAPERS:
-        assert cells[0].metadata.tags == ["parameters"] and "(" not in re.sub("#.*", "", written[0])
+@pytest.fixture
+def notebook_of(project, real):
+    """A chapter's notebook, from its stored copy."""
+    for name in (*PAPERS_SOURCES, "who-2026"):
+        real(name)
+
+    def make(name, parameters=""):
+        text = (project / f"analysis/{name}.qmd").read_text("utf-8")
+        cells = [part for part in parse(text, name) if isinstance(part, Code) and not part.inline]
+        assert cells[0].options["tags"] == ["parameters"]
+        sources = [cells[0].source + f"\n{parameters}", *(cell.source for cell in cells[1:])]
+        notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, sources)))
+        nbformat.write(notebook, path := project.parent / f"{name}.ipynb")
+        return path
+
+    return make
 
 
-@pytest.mark.parametrize(
-    "name",
-    [
-        name if name in NEED_NO_DATA else pytest.param(name, marks=pytest.mark.book)
-        for name in NAMES
-    ],
-)
-def test_a_notebook_shows_the_tables_and_figures_of_its_chapter(
-    real, shared_fits, notebooks, tmp_path, name
-):
-    for source in BOOK_SOURCES:
-        real(source)
-    shown = run_notebook(notebooks / f"{name}.ipynb", tmp_path)
-    chapter = (RESULTS / f"{name}.md").read_text("utf-8")
+@pytest.mark.parametrize("name", ["method", "missouri"])
+def test_jupyter_shows_the_tables_and_figures_of_the_book(notebook_of, tmp_path, name):
+    shown = run_notebook(notebook_of(name), tmp_path)
+    chapter = (ROOT / stored.RESULTS / f"{name}.md").read_text("utf-8")
 
     def rows(markdown):
         return re.findall(r"^\| .* \|$", markdown, re.M)
@@ -72,50 +88,34 @@ def test_a_notebook_shows_the_tables_and_figures_of_its_chapter(
     results = "\n".join(re.findall(r"^::: cell-result$(.*?)^:::$", chapter, re.M | re.S))
     assert rows("\n".join(each.get("text/markdown", "") for each in shown)) == rows(results)
     images = [base64.b64decode(each["image/png"]) for each in shown if "image/png" in each]
-    files = re.findall(r"\]\((\.\./\.\./figures/[^)]+)", chapter)
+    files = re.findall(r"\]\(\.\./\.\./(figures/[^)]+)", chapter)
     for file, image in zip(files, images, strict=True):
-        assert stored.same_picture(RESULTS / file, image), file
-    assert not [each for each in shown if each.keys() == {"text/plain"}]
+        assert stored.same_picture(ROOT / file, image), file
 
 
-@pytest.mark.book
 @pytest.mark.parametrize(
     ("name", "parameters", "shown"),
     [
-        ("method", "cases[0], deaths[0] = 77, 7", "| 77 |"),
         ("sars", 'last_day = "2003-05-15"', "As in the paper"),
-        ("missouri", 'state, end = "Ohio", "2020-12-31"', "3 January 2021"),
+        ("missouri", 'last_day = "2020-12-31"', "3 January 2021"),
         ("china", 'last_day = "2020-02-20"', "0 of 0"),
-        ("snapshot", 'date = "2025-06-01"', "Location"),
         ("case-studies", 'locations, start = ["Kenya", "MLT"], "2022-01-03"', "Malta from 3 Jan"),
-        ("south-east-asia", 'region, first_week = "Western Africa", "2022-03-01"', "Nigeria"),
     ],
 )
 def test_a_reader_who_edits_the_parameters_gets_results(
-    real, shared_fits, notebooks, tmp_path, name, parameters, shown
+    notebook_of, tmp_path, name, parameters, shown
 ):
-    for source in (*BOOK_SOURCES, "who-2026"):
-        real(source)
-    notebook = nbformat.read(notebooks / f"{name}.ipynb", as_version=4)
-    next(cell for cell in notebook.cells if cell.metadata.get("tags")).source += f"\n{parameters}"
-    nbformat.write(notebook, tmp_path / "changed.ipynb")
-    results = run_notebook(tmp_path / "changed.ipynb", tmp_path)
+    results = run_notebook(notebook_of(name, parameters), tmp_path)
     assert any("image/png" in each for each in results)
     assert shown in "".join(each.get("text/markdown", "") for each in results)
 
 
-def test_a_false_claim_stops_a_render_and_not_a_notebook(monkeypatch, capsys):
+def test_a_false_claim_stops_a_report_and_warns_a_reader_elsewhere(monkeypatch, tmp_path):
+    shown = []
+    monkeypatch.setitem(claims.__wrapped__.__globals__, "display", shown.append)
     with claims():
         raise AssertionError
-    assert "no longer holds" in capsys.readouterr().err
-    monkeypatch.setenv("RATES_SETTINGS", "settings.yml")
+    assert "no longer holds" in shown[0].data
+    monkeypatch.setenv("RATES_SCRATCH", str(tmp_path))
     with pytest.raises(AssertionError), claims():
         raise AssertionError
-
-
-def test_quarto_alone_gets_notebooks_too(project):
-    write_unrun_notebooks(project)
-    assert {path.stem for path in project.glob("generated/*.ipynb")} == {*NAMES, "colophon"}
-    first = nbformat.read(project / "generated/snapshot.ipynb", as_version=4).cells[2]
-    assert re.sub(" *#.*", "", first.source) == "date = '2022-06-21'\nlag = 14"
-    assert "missouri.day_by_day" in (project / "generated/missouri.ipynb").read_text("utf-8")

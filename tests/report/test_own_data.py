@@ -10,8 +10,8 @@ import pytest
 from playwright.sync_api import expect
 
 import rates
-from rates.export import percent
 from rates_cli import main
+from rates_outbreak.export import percent
 from rates_report import rate_and_interval
 from tests.helpers import FIELD, districts, html_text, pdf_text, prose, run_notebook
 
@@ -81,7 +81,7 @@ def test_names_stay_text(report):
     assert "'" + NAMES[1] in pd.read_csv(report / "generated/current.csv").location.tolist()
 
 
-def test_its_notebooks_run_in_another_folder_and_show_its_figures(report, shared_kernel, tmp_path):
+def test_its_notebooks_run_in_another_folder_and_show_its_figures(report, tmp_path):
     notebooks = sorted(report.glob("generated/*.ipynb"))
     assert len(notebooks) == len(list(report.glob("*.html")))
     shown = [each for path in notebooks for each in run_notebook(path, tmp_path)]
@@ -157,9 +157,7 @@ def test_the_explorer_works_by_keyboard_and_its_link_restores_the_view(report, p
     ],
     ids=["one day", "nothing", "no deaths"],
 )
-def test_one_place_with_next_to_nothing_still_gets_a_report(
-    shared_kernel, tmp_path, cases, deaths, says
-):
+def test_one_place_with_next_to_nothing_still_gets_a_report(tmp_path, cases, deaths, says):
     table = pd.DataFrame(
         {
             "date": pd.date_range("2021-01-04", periods=len(cases)),
@@ -178,14 +176,14 @@ def test_one_place_with_next_to_nothing_still_gets_a_report(
     ("name", "says"),
     [("monthly", "whole outbreak is 1.00%"), ("linelist_flags", "rest on an assumed delay")],
 )
-def test_months_and_line_lists_get_a_report(shared_kernel, tmp_path, name, says):
+def test_months_and_line_lists_get_a_report(tmp_path, name, says):
     (home,) = rates.render_report(
         data=FIELD / f"{name}.csv", out=tmp_path, to="html", engine="builtin"
     )
     assert says in prose(home)
 
 
-def test_counts_and_numpys_integers_get_a_report(shared_kernel, tmp_path):
+def test_counts_and_numpys_integers_get_a_report(tmp_path):
     counts = districts().changed(population=None)
     rates.render_report(data=counts, lag=np.int64(7), out=tmp_path, to="html", engine="builtin")
     text = prose(tmp_path / "estimators.html")

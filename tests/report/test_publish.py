@@ -66,11 +66,11 @@ def test_a_failed_copy_changes_nothing(put, tmp_path, monkeypatch):
     before = contents(tmp_path / "out")
 
     def copy(source, target):
-        target.write_text("2")
-        if source.name == "b.html":
-            raise OSError("disk full")
+        target.mkdir()
+        (target / "a.html").write_text("2")
+        raise OSError("disk full")
 
-    monkeypatch.setattr("shutil.copyfile", copy)
+    monkeypatch.setattr("shutil.copytree", copy)
     with pytest.raises(OSError, match="disk full"):
         put({"a.html": "2", "b.html": "2"})
     assert contents(tmp_path / "out") == before
@@ -92,20 +92,20 @@ def test_a_file_that_cannot_be_replaced_undoes_the_others(put, tmp_path, monkeyp
     assert contents(tmp_path / "out") == before
 
 
-def test_an_interrupt_among_the_last_steps_waits_for_the_whole_report(put, tmp_path, monkeypatch):
+def test_an_interrupt_among_the_last_steps_leaves_the_last_report(put, tmp_path, monkeypatch):
     put({"a.html": "1", "b.html": "1"})
     replace = Path.replace
 
     def interrupt(path, target):
-        if path.name == "b.html":
+        replace(path, target)
+        if path.parts[-2:] == ("new", "a.html"):
             signal.raise_signal(signal.SIGINT)
-        return replace(path, target)
 
     monkeypatch.setattr(Path, "replace", interrupt)
     with pytest.raises(KeyboardInterrupt):
         put({"a.html": "2", "b.html": "2"})
     found = {path.name: text for path, text in contents(tmp_path / "out").items()}
-    assert found.pop(MANIFEST) and found == {"a.html": b"2", "b.html": b"2"}
+    assert found.pop(MANIFEST) and found == {"a.html": b"1", "b.html": b"1"}
 
 
 def test_several_runs_at_once_leave_the_whole_of_one(tmp_path):

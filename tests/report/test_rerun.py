@@ -1,10 +1,12 @@
 import re
+import zlib
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
 import rates
+from rates.data.download import cache_folder
 from rates.errors import MissingSourceError
 from rates_cli import main
 from rates_report import blanks
@@ -12,7 +14,6 @@ from rates_report.project import BOOK_SOURCES
 from rates_report.regions import region_of
 from rates_report.render import run
 from rates_report.settings import load_settings
-from rates_report.store import kept_folder
 from rates_report.world import world_of
 from tests.helpers import contents, districts, html_text, prose, use_chapters
 
@@ -20,16 +21,16 @@ FOLLOWING = ("snapshot", "case-studies", "south-east-asia", "all-locations", "ex
 
 
 @pytest.fixture
-def quick_book(project, shared_kernel, monkeypatch):
-    """Chapters on fixed data stand in as stored, since test_notebooks.py runs those."""
-    execute, stored_chapter = run.execute, MissingSourceError("")
+def quick_book(project, monkeypatch):
+    """The chapters on fixed data stand in as stored."""
+    results = run._results
 
-    def execute_if_needed(code, path, *rest):
-        if code and Path(path).stem not in FOLLOWING:
-            raise stored_chapter
-        return execute(code, path, *rest)
+    def of_those_that_follow(jobs, *rest):
+        following = [job for job in jobs if Path(job.chapter).stem in FOLLOWING]
+        yield from ((job.chapter, MissingSourceError("")) for job in jobs if job not in following)
+        yield from results(following, *rest)
 
-    monkeypatch.setattr(run, "execute", execute_if_needed)
+    monkeypatch.setattr(run, "_results", of_those_that_follow)
 
 
 def test_a_rerun_follows_its_settings_and_compares_nothing(real, project, quick_book):
@@ -86,14 +87,15 @@ def test_a_late_date_is_a_week_in_which_no_blank_has_a_rate(real, project, quick
     assert found.rate.dropna().tolist() == pytest.approx(expected.tolist())
 
 
-def test_a_file_of_districts_serves_as_the_source_and_is_not_kept(real, project, quick_book):
+def test_a_file_of_districts_serves_as_the_source_and_is_not_cached(real, project, quick_book):
     real("natural-earth"), real("who-2023")
     counts = districts().changed(locations=("Zed", "Yew", "Xi", "Wye", "Vale"))
     counts.deaths[0, 3:5] = counts.deaths[1, -9:] = float("nan")  # the first come before the lag
     counts.to_frame().to_csv("mine.csv", index=False)
     pages = rendered(project, source="mine.csv", week_start="thursday")
     assert "mine.csv" in pages["snapshot"] and "start on Thursday" in pages["south-east-asia"]
-    assert not [path for path, kept in contents(kept_folder()).items() if b"Vale" in kept]
+    entries = (cache_folder() / "results").rglob("output.pkl")
+    assert not [path for path in entries if b"Vale" in zlib.decompress(path.read_bytes())]
 
 
 def test_the_weeks_start_on_the_day_that_is_given(real):
@@ -164,7 +166,7 @@ def test_the_settings_file_is_read_and_flags_override_it(project):
     )
 
 
-def test_the_snapshot_follows_the_solver_and_the_mass_points(real, project, shared_kernel):
+def test_the_snapshot_follows_the_solver_and_the_mass_points(real, project):
     counts = real("jhu-2022")
     real("natural-earth")
     use_chapters(project, one="# One {#sec-trial}\n\nNothing.\n")

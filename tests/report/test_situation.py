@@ -65,9 +65,7 @@ def test_no_output_holds_an_identifier(report):
 
 
 @pytest.mark.parametrize("engine", ENGINES)
-def test_the_word_file_is_editable_and_is_not_replaced_once_edited(
-    shared_kernel, patients, tmp_path, engine
-):
+def test_the_word_file_is_editable_and_is_not_replaced_once_edited(patients, tmp_path, engine):
     options = {"data": patients, "out": tmp_path, "to": "docx", "engine": engine, "unknown": "drop"}
     (path,) = rates.render_report(title=TITLE, author=AUTHOR, **options)
     words = re.sub("<[^>]+>", "", zipfile.ZipFile(path).read("word/document.xml").decode())
@@ -83,7 +81,7 @@ def test_the_word_file_is_editable_and_is_not_replaced_once_edited(
         rates.render_report(**options)
 
 
-def test_places_that_name_the_patients_are_summed(shared_kernel, tmp_path):
+def test_places_that_name_the_patients_are_summed(tmp_path):
     listed = line_list(40, 0.3, 1).assign(village=[f"{n} SECRET Street" for n in range(40)])
     rates.render_report(data=listed, out=tmp_path, to="html", engine="builtin")
     assert [path for path, held in contents(tmp_path).items() if b"SECRET" in held] == []
@@ -101,7 +99,7 @@ def test_a_word_file_is_only_for_your_own_data():
 
 @pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.parametrize("to", ["all", "docx"])
-def test_the_brief_is_the_situation_report_alone(shared_kernel, tmp_path, engine, to):
+def test_the_brief_is_the_situation_report_alone(tmp_path, engine, to):
     options = {"out": tmp_path, "to": to, "engine": engine, "brief": True, "by": "date:month"}
     path = rates.render_report(data=FIELD / "fourfold_fall.csv", **options)[-1]
     if to == "docx":
@@ -115,7 +113,7 @@ def test_the_brief_is_the_situation_report_alone(shared_kernel, tmp_path, engine
     assert words.partition("The epidemic curve")[0].replace("95% interval", "").count("%") == 6
 
 
-def test_the_first_page_names_a_small_place_whose_rate_is_clearly_highest(shared_kernel, tmp_path):
+def test_the_first_page_names_a_small_place_whose_rate_is_clearly_highest(tmp_path):
     listed = line_list(2000, 0.05, 1, final=True).drop(columns="truth")
     listed["district"] = [f"District {n % 12}" for n in range(2000)]
     listed.loc[:19, ["district", "outcome"]] = "Smallville", "died"

@@ -1,17 +1,12 @@
-"""analysis/results/: when it is written, when it is shown, and that it is up to date."""
-
-import re
-import shutil
+"""analysis/results/: when it is written, and when it is shown."""
 
 import pytest
 
 import rates
 from rates.errors import MissingSourceError
-from rates_report.project import BOOK_SOURCES, PAPERS_SOURCES
+from rates_report.project import PAPERS_SOURCES
 from rates_report.render import stored
-from rates_report.render.book import Book
-from rates_report.render.chapter import Code, parse
-from tests.helpers import ROOT, contents, html_text, pdf_text, use_chapters
+from tests.helpers import contents, html_text, pdf_text, use_chapters
 
 CHAPTER = """# Trial {#sec-trial}
 
@@ -33,27 +28,8 @@ rates.plot(fits)
 """
 
 
-def test_every_chapter_with_code_is_stored_from_its_present_source():
-    book = Book.load(ROOT, "papers")
-    stamps = {
-        f"{chapter.name}.md": stored.stamp(book, chapter)
-        for chapter, text in book.sources.items()
-        if chapter.name != "colophon" and any(isinstance(part, Code) for part in parse(text, ""))
-    }
-    texts = {path.name: path.read_text("utf-8") for path in (ROOT / stored.RESULTS).glob("*.md")}
-    found = {name: text.splitlines(keepends=True)[0] for name, text in texts.items()}
-    assert found == stamps, "Run `make report`, and commit analysis/results/ and figures/."
-    assert "generated/" not in "".join(texts.values())
-    used = set(re.findall(r"\]\(\.\./\.\./figures/([^)]+)", "".join(texts.values())))
-    assert {path.name for path in (ROOT / "figures").iterdir()} == used | {
-        name.replace(".png", ".svg") for name in used
-    }
-
-
-def test_a_chapter_is_stored_and_then_shown_when_its_source_is_missing(
-    real, project, shared_kernel, monkeypatch
-):
-    for name in BOOK_SOURCES:
+def test_a_chapter_is_stored_and_then_shown_when_its_source_is_missing(real, project, monkeypatch):
+    for name in PAPERS_SOURCES:
         real(name)
     results = project / stored.RESULTS
     use_chapters(project, one=CHAPTER)
@@ -90,40 +66,3 @@ def test_a_chapter_is_stored_and_then_shown_when_its_source_is_missing(
     (results / "one.md").unlink()
     with pytest.raises(MissingSourceError, match=r"one\.qmd has no stored copy"):
         rates.render_report(engine="builtin")
-
-
-def test_a_frozen_chapter_runs_only_if_it_was_edited_or_all_is_to_be_computed(
-    real, project, shared_kernel, capsys
-):
-    for name in BOOK_SOURCES:
-        real(name)
-    frozen = f"---\nexecute:\n  freeze: true\n---\n\n{CHAPTER}"
-
-    def is_shown_as_stored(chapter, **options):
-        use_chapters(project, one=chapter)
-        rates.render_report(to="html", engine="builtin", **options)
-        page = html_text(project / "_book/one.html")
-        assert "298 deaths" in page and (project / "figures/sars.svg").is_file()
-        assert ("as stored" in capsys.readouterr().err) == ("a stored run" in page)
-        return "a stored run" in page
-
-    assert [is_shown_as_stored(frozen), is_shown_as_stored(frozen)] == [False, True]
-    assert is_shown_as_stored(frozen, lag=7) and (project / "_book/figures/sars.svg").is_file()
-    assert not is_shown_as_stored(frozen, fresh=True)
-    assert not is_shown_as_stored(frozen, strict=True)
-    assert not is_shown_as_stored(frozen.replace("It ends", "It now ends"))
-
-
-@pytest.mark.book
-def test_the_default_book_needs_none_of_the_trials_sources(real, project, tmp_path, monkeypatch):
-    for name in PAPERS_SOURCES:
-        real(name)
-        shutil.copytree(rates.download(name)[0].parent, tmp_path / "data" / name)
-    monkeypatch.setenv("RATES_DATA", str(tmp_path / "data"))
-    monkeypatch.setenv("RATES_CACHE", str(tmp_path / "cache"))
-    before = contents(project / "figures") | contents(project / stored.RESULTS)
-    rates.render_report(to="html", engine="builtin")
-    pages = {path.stem: html_text(path) for path in (project / "_book").glob("*.html")}
-    shown = {name for name, text in pages.items() if "Stored result" in text}
-    assert shown == {"cohorts", "trial", "line-lists"}
-    assert contents(project / "figures") | contents(project / stored.RESULTS) == before

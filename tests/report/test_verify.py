@@ -9,7 +9,7 @@ from rates_report.check.verdicts import judge, printed_numbers
 from rates_report.project import BOOK_SOURCES
 
 
-def test_what_should_reproduce_does(real, shared_fits):
+def test_what_should_reproduce_does(real):
     for name in BOOK_SOURCES:
         real(name)
     table = rates.verify()

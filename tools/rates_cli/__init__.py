@@ -10,7 +10,6 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
-import rates
 from rates.data.sources.catalogue import SOURCES
 from rates.errors import RatesError, RatesWarning, RenderError, naming_flags, some
 from rates_cli import captions
@@ -21,10 +20,12 @@ _OBJECTS_BETWEEN_COLLECTIONS = 500_000
 
 
 def _rates(function: str, caption: Callable[[Any], str], arguments: dict[str, Any]) -> None:
+    from rates_reader import api
+
     output, panels = Output(arguments), arguments.pop("panels", None)
     if panels and not output.plot:
         raise RatesError("--panels says what --plot draws, so it needs --plot FILE.")
-    table = getattr(rates, function)(**arguments)
+    table = getattr(api, function)(**arguments)
     try:
         output.write(table, caption(table))
     finally:  # the plot is wanted even if the table goes to a pipe that closes early
@@ -32,9 +33,11 @@ def _rates(function: str, caption: Callable[[Any], str], arguments: dict[str, An
 
 
 def _summary(arguments: dict[str, Any]) -> None:
+    from rates_reader.api import read
+
     output = Output(arguments)
     with warnings.catch_warnings(action="ignore", category=RatesWarning):
-        summary = rates.read(**arguments).summary()
+        summary = read(**arguments).summary()
     if output.format == "table":
         output.write_bytes(f"{summary!r}\n".encode())
     else:
@@ -42,9 +45,9 @@ def _summary(arguments: dict[str, Any]) -> None:
 
 
 def _verify(arguments: dict[str, Any]) -> int:
-    from rates_report.check.verdicts import totals_sentence
+    from rates_report.check.verdicts import totals_sentence, verify
 
-    output, table = Output(arguments), rates.verify()
+    output, table = Output(arguments), verify()
     output.write(table, not_for_reading=["id", "tolerance"])
     print(totals_sentence(table), file=sys.stderr)
     if failed := some(table.id[table.failed]):
@@ -53,17 +56,22 @@ def _verify(arguments: dict[str, Any]) -> int:
 
 
 def _data(arguments: dict[str, Any]) -> None:
+    from rates.data.download import list_sources
+    from rates_reader.api import download
+
     output, names = Output(arguments), arguments["names"]
     if arguments["download"] and not names:
         names = [name for name, source in SOURCES.items() if source.pinned]
     for name in names:
-        rates.download(name, refresh=True)
-    output.write(rates.list_sources(), not_for_reading=["sha256"])
+        download(name, refresh=True)
+    output.write(list_sources(), not_for_reading=["sha256"])
 
 
 def _report(arguments: dict[str, Any]) -> None:
+    from rates_report.render.build import render_report
+
     given = {keyword: value for keyword, value in arguments.items() if value is not None}
-    for path in rates.render_report(**given):
+    for path in render_report(**given):
         print(path)
 
 

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import rates
 from rates.atomic import replacing, write_bytes
 from rates.data.sources.catalogue import SOURCES
 from rates.errors import RatesError
@@ -69,13 +68,14 @@ class Output:
         self, table: "pd.DataFrame", caption: str = "", not_for_reading: Sequence[str] = ()
     ) -> None:
         """The ``caption``, and the columns to leave out, are for the format ``table``."""
-        from rates.export import as_csv
         from rates_cli.formats import as_json, as_text, as_workbook
+        from rates_outbreak.export import as_csv
+        from rates_outbreak.layout import to_latex
 
         if self.format == "table":
             content = as_text(table.drop(columns=list(not_for_reading)), caption)
         elif self.format == "latex":
-            content = rates.to_latex(table).encode()
+            content = to_latex(table).encode()
         else:
             content = {"csv": as_csv, "json": as_json, "xlsx": as_workbook}[self.format](table)
         self.write_bytes(content)
@@ -93,8 +93,10 @@ class Output:
         if self.plot:
             import matplotlib.pyplot as plt
 
+            from rates_outbreak.plots import plot
+
             plt.switch_backend("agg")  # a command needs no window, and there may be no screen
-            figure = rates.plot(table, panels=panels)
+            figure = plot(table, panels=panels)
             with replacing(self.plot.resolve()) as scratch:
                 figure.savefig(scratch, format=self.plot.suffix[1:])
             plt.close(figure)

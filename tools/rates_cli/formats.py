@@ -10,8 +10,8 @@ import pandas as pd
 from tabulate import tabulate
 
 from rates.errors import RatesError
-from rates.export import as_arrow
-from rates.layout import PROPORTIONS, for_reading
+from rates_outbreak.export import as_arrow
+from rates_outbreak.layout import PROPORTIONS, for_reading
 
 LINE = 100  # characters; a longer reason goes below the table
 BATCH_ROWS = 10_000

@@ -106,6 +106,35 @@ def tabulate(
     return table.tabulate(counts, columns, by, adjust, reference, unknown, date, locations, delay)
 
 
+def download(name: str, refresh: bool = False) -> list[Path]:
+    """Find the files of a named source: in RATES_DATA, in the cache, or else at their addresses.
+
+    Parameters
+    ----------
+    name : str
+        One of the sources that `list_sources` gives.
+    refresh : bool
+        Download a publisher's current file again, even if today's copy is here.
+
+    Returns
+    -------
+    list of Path
+        The files, each verified by its checksum.
+
+    References
+    ----------
+    docs/data.md gives each source's publisher and terms.
+
+    Examples
+    --------
+    >>> [path.suffix for path in download("sars-hong-kong")]
+    ['.csv']
+    """
+    from rates_reader.downloaded import check_current
+
+    return downloads.download(name, refresh, check_current)
+
+
 def _read(source: AnySource, options: Mapping[str, Any], totals_suffice: bool = False) -> Counts:
     """If ``totals_suffice``, a file with too many dates for a grid is read without them."""
     answers = checked(options)
@@ -166,7 +195,7 @@ def _named(name: str) -> Counts:
         raise RatesError(f"{name} holds maps, not counts. `rates data` lists the sources.")
     from rates_reader.own import read_own
 
-    table, *populations = downloads.download(name)
+    table, *populations = download(name)
     counts = read_own(table, {}).counts
     counts = as_in_owid(counts, *populations) if populations else counts
     return counts.changed(name=name, origin=None, needs_diagnosis=True)

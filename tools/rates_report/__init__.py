@@ -1,9 +1,9 @@
 """The report's settings, and the few helpers that its chapters share."""
 
+from rates_report.cache import cached
 from rates_report.check.verdicts import printed
 from rates_report.claims import claims
 from rates_report.display import download, show, table, text
-from rates_report.memo import cached
 from rates_report.project import project_folder, reproduction
 from rates_report.settings import load_settings
 from rates_report.words import day, interval, listing, number, percent, plural, rate_and_interval

@@ -1,19 +1,23 @@
-"""Checks that a chapter's text still holds. They belong to the render."""
+"""Checks that a chapter's text still holds."""
 
-import os
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-_IN_A_RENDER = ("RATES_SETTINGS", "QUARTO_PROJECT_DIR")
+from IPython.display import Markdown, display
+
+from rates_report.handover import scratch_folder
 
 
 @contextmanager
 def claims() -> Iterator[None]:
-    """A block that fails stops a render. A notebook goes on, since its reader may change a date."""
+    """A block that fails stops `rates report`.
+
+    In a notebook and under Quarto's ``-P``, the reader may have changed a parameter. So there the
+    page says that the text is wrong, and the chapter goes on.
+    """
     try:
         yield
     except Exception:
-        if any(name in os.environ for name in _IN_A_RENDER):
+        if scratch_folder():
             raise
-        print("After your changes, the report's text no longer holds here.", file=sys.stderr)
+        display(Markdown("**Warning: after your changes, the text here no longer holds.**"))

@@ -10,9 +10,8 @@ from IPython.display import Markdown, display
 
 from rates.atomic import write_bytes
 from rates.data.places import plain
-from rates.export import as_csv
 from rates.validation import several
-from rates_report import inputs
+from rates_outbreak.export import as_csv
 
 GENERATED = "generated"  # the folder of the files that a page links to
 
@@ -69,9 +68,8 @@ def show(content: object, label: str, caption: str) -> None:
 
 
 def write_generated(name: str, content: bytes) -> None:
-    """Write a file for the page to link to. It is kept with the chapter's result."""
+    """Write a file for the page to link to."""
     write_bytes(Path(GENERATED, name), content)
-    inputs.used.generated.append(name)
 
 
 def download(rows: pd.DataFrame, name: str, what: str) -> Markdown:

@@ -3,8 +3,8 @@
 import pandas as pd
 from IPython.display import Markdown
 
-from rates.footnotes import Footnotes
 from rates.theme import short
+from rates_outbreak.footnotes import Footnotes
 from rates_report.display import escape
 from rates_report.words import interval, number, percent
 

@@ -5,20 +5,26 @@ import pickle
 from pathlib import Path
 from typing import Any
 
-from rates.atomic import write_bytes
-from rates_report import inputs
+_FILE = "data.pickle"
 
-_FILE = "handover/data.pickle"
+
+def scratch_folder() -> Path | None:
+    """The temporary folder of the `rates report` that runs this chapter, if one does."""
+    folder = os.environ.get("RATES_SCRATCH")
+    return Path(folder) if folder else None
+
+
+def is_rendering() -> bool:
+    """Whether this is a chapter in a render, by either engine, and not a notebook or a script."""
+    return bool(scratch_folder() or os.environ.get("QUARTO_PROJECT_DIR"))
 
 
 def give(scratch: Path, data: object) -> None:
-    write_bytes(scratch / _FILE, pickle.dumps(data))
+    (scratch / _FILE).write_bytes(pickle.dumps(data))
 
 
 def take() -> Any:
-    """What this render read, or None outside a render."""
-    scratch = os.environ.get("RATES_SCRATCH")
-    if scratch and (path := Path(scratch, _FILE)).is_file():
-        inputs.used.are_known = False
-        return pickle.loads(path.read_bytes())
+    """What `rates report` read, or None outside it."""
+    if (scratch := scratch_folder()) and (scratch / _FILE).is_file():
+        return pickle.loads((scratch / _FILE).read_bytes())
     return None

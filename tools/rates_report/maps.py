@@ -12,8 +12,8 @@ from matplotlib.collections import PolyCollection
 
 from rates.arrays import Floats
 from rates.data.counts import Counts
-from rates.data.download import download
 from rates.data.places import country_code
+from rates_reader.api import download
 
 BLANK = "#e3e5e8"
 _AS_IN_THE_COUNTS = {"KOS": "OWID_KOS", "SOL": "SOM", "CYN": "CYP"}
@@ -132,7 +132,9 @@ def draw(
     by_size = sorted(countries(centre), key=size, reverse=True)  # so that enclaves lie on top
     rings = [ring for country in by_size for ring in country.rings]
     fills = [colours.get(country.code, BLANK) for country in by_size for _ in country.rings]
-    axes.add_collection(PolyCollection(rings, facecolors=fills, edgecolors="white", linewidths=0.2))
+    shapes = PolyCollection(rings, facecolors=fills, edgecolors="white", linewidths=0.2)
+    shapes.set_rasterized(True)  # as vectors, the outlines would take megabytes
+    axes.add_collection(shapes)
     labels: dict[str, Floats] = {}
     for country in by_size:
         if country.code in colours and country.code not in labels:

@@ -26,7 +26,7 @@ from rates_reader.groups.labels import meant
 from rates_reader.layouts.selection import conditions
 from rates_reader.origin import Origin
 from rates_report import handover
-from rates_report.memo import cached
+from rates_report.cache import cached
 from rates_report.settings import PAPER_LAG, Settings
 
 DEFAULT_PLACES, BUSY_DAYS = 6, 56

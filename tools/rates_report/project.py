@@ -5,8 +5,6 @@ from pathlib import Path
 from types import ModuleType
 
 from rates.errors import RatesError
-from rates_report import inputs
-from rates_report.shipped import is_shipped
 
 SETTINGS = Path("analysis/settings.yml")
 REPRODUCTIONS = Path("analysis/reproductions")
@@ -42,7 +40,6 @@ def reproduction(name: str) -> ModuleType:
     spec = spec_from_file_location(f"reproductions.{name}", path)
     if not (path.is_file() and spec and spec.loader):
         raise RatesError(f"{path} is missing. Restore it, or run from another folder.")
-    inputs.used.are_known &= is_shipped(path.read_text("utf-8", "replace"))
     module = module_from_spec(spec)
     spec.loader.exec_module(module)
     return module

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-import rates
 from rates.data.counts import Counts
 from rates.data.dates import as_date
 from rates.data.summing import to_weeks
 from rates.errors import RatesError, option, some
+from rates_outbreak.plots import plot
 from rates_report import blanks, maps
+from rates_report.cache import cached
 from rates_report.display import labels_for, show
-from rates_report.memo import cached
 from rates_report.settings import PAPER_REGION, Settings, region_key
 from rates_report.words import listing, percent
 from rates_report.world import PINNED, chosen_source, covering, last_news, populated
@@ -57,7 +57,7 @@ def show_panels(fits: pd.DataFrame, country: str, prefix: str = "fig-asia") -> N
     )
     labels = labels_for(prefix, [name.removesuffix("-Leste") for name in names])
     if len(own) > 1:
-        show(rates.plot(own, panels=4), labels[names.index(country)], caption)
+        show(plot(own, panels=4), labels[names.index(country)], caption)
 
 
 def _members(wanted: str) -> tuple[str, set[str]]:

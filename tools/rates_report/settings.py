@@ -1,7 +1,9 @@
 """The report's settings: analysis/settings.yml, overridden by the command's flags."""
 
+import json
 import os
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
@@ -18,8 +20,10 @@ from rates.validation import choice, refusal, several, switch, whole
 from rates_outbreak import UNKNOWN
 from rates_outbreak.delay import Distribution, delay_weights, is_auto
 from rates_outbreak.estimation import method_options
+from rates_reader.arguments import FILES
 from rates_reader.options import READ_OPTIONS
-from rates_report import inputs
+from rates_report.display import write_generated
+from rates_report.handover import is_rendering
 from rates_report.project import SETTINGS, project_folder
 
 PAPER_DATE, PAPER_LAG = "2022-06-21", 14
@@ -57,17 +61,26 @@ class Settings:
         blank = vars(Settings()) | {"locations": [], "by": [], "reading": self.reading}
         return {name: values[name] for name in values if values[name] != blank[name]} | self.reading
 
-    def parameters(self) -> dict[str, Any]:
-        """The values for a notebook's first cell: the papers', unless others were chosen."""
-        start, end = PAPER_SPAN
-        theirs = {"date": PAPER_DATE, "start": start, "end": end, "region": PAPER_REGION}
-        theirs_too = theirs | {"locations": list(PAPER_PLACES)} if self.papers else {}
-        return theirs_too | {"lag": self.lag} | self.chosen()
+    def shareable(self) -> dict[str, Any]:
+        """The chosen settings as plain values, with each file's name and not its path."""
+        chosen = self.chosen()
+        chosen.pop("save_reading", None)
+        for name in chosen.keys() & {"data", "source", *FILES}:
+            is_file = isinstance(chosen[name], str | os.PathLike) and chosen[name] != "-"
+            chosen[name] = Path(chosen[name]).name if is_file else "THE NAME OF YOUR FILE"
+        return json.loads(json.dumps(chosen, default=str))
 
     def overridden_by(self, **parameters: Any) -> "Settings":
         """These settings, but for those parameters of a chapter that are not None."""
         given = {name: value for name, value in parameters.items() if value is not None}
         return load_settings(self.chosen() | given) if given else self
+
+    def with_parameters(self, variables: Mapping[str, Any]) -> "Settings":
+        """These settings, but for those that a chapter's ``globals()`` name.
+
+        Quarto's ``-P`` gives every parameter to every chapter, so each follows all the settings.
+        """
+        return self.overridden_by(**{name: variables.get(name) for name in _NAMES})
 
     def options(self, method: str) -> dict[str, Any]:
         """The settings that ``rates.estimate`` takes for a method."""
@@ -114,18 +127,6 @@ class Settings:
         return is_their_region and self.week_start in (None, "monday") and not is_chosen
 
 
-class _Watched(Settings):
-    """Settings that note which of them a chapter reads."""
-
-    def __getattribute__(self, name: str) -> Any:
-        if name in _NAMES or name == "__dict__":
-            inputs.used.settings += [name] if name in _NAMES else _NAMES
-        return super().__getattribute__(name)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Settings) and vars(self) == vars(other)
-
-
 _NAMES = [each.name for each in fields(Settings)]
 
 
@@ -135,8 +136,8 @@ def region_key(name: str) -> str:
 
 
 def load_settings(overrides: dict[str, Any] | None = None) -> Settings:
-    """The settings of analysis/settings.yml, or of the render that is running, checked."""
-    path = Path(os.environ.get("RATES_SETTINGS") or project_folder() / SETTINGS)
+    """The settings of analysis/settings.yml, checked. A render has its own copy of that."""
+    path = project_folder() / SETTINGS
     try:
         stored = dict(yaml.safe_load(path.read_text("utf-8")) or {})
     except (yaml.YAMLError, ValueError, TypeError, OSError) as error:
@@ -147,15 +148,29 @@ def load_settings(overrides: dict[str, Any] | None = None) -> Settings:
     of_reader = [name for name in READ_OPTIONS if name != "week_start" or "data" in given]
     reading = {name: given.pop(name) for name in of_reader if name in given}
     _check_belonging(given, reading)
-    kind = _Watched if os.environ.get("RATES_STAMP") else Settings
-    settings = kind(**_checked(given), reading=reading)
+    settings = Settings(**_checked(given), reading=reading)
     wrong_profile = "papers" if settings.data else "data"
     if overrides is None and os.environ.get("QUARTO_PROFILE") == wrong_profile:
         raise RatesError(
             "The setting `data` and `quarto render --profile data` go together: use both or "
             "neither."
         )
+    if overrides is None and is_rendering():
+        _write_for_notebooks(settings)
     return settings
+
+
+def _write_for_notebooks(settings: Settings) -> None:
+    """notebook.lua puts these into a chapter's code, so that it gives the same results anywhere."""
+    arguments = settings.shareable()
+    papers = {"date": PAPER_DATE, "region": PAPER_REGION, "locations": list(PAPER_PLACES)}
+    values = (papers if settings.papers else {}) | {"lag": settings.lag} | arguments
+    code = {
+        "arguments": repr(arguments) if arguments else "",
+        "parameters": {name: repr(value) for name, value in values.items()},
+    }
+    chapter = os.environ.get("QUARTO_DOCUMENT_FILE", "").partition(".")[0]
+    write_generated(f"{chapter}.settings.json", json.dumps(code).encode())
 
 
 def _check_belonging(given: dict[str, Any], reading: dict[str, Any]) -> None:

@@ -6,8 +6,8 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from rates import export
 from rates.errors import plural as plural
+from rates_outbreak import export
 
 
 def day(date: Any) -> str:

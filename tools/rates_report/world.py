@@ -16,7 +16,7 @@ from rates.models.crude import lagged
 from rates.models.two_stage import TwoStageFit, fit_two_stage
 from rates_reader.api import read
 from rates_report import blanks, handover
-from rates_report.memo import cached
+from rates_report.cache import cached
 from rates_report.settings import PAPER_PLACES, Settings
 from rates_report.words import day
 

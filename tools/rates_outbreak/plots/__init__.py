@@ -11,9 +11,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from rates.errors import RatesError, option, plural, typed, warn
-from rates.footnotes import Footnotes
 from rates.theme import GREY, LOWEST_RATE, ORANGE, PALETTE, date_axis, rate_axis, short, theme
 from rates.validation import checked_table, refusal, require_columns, switch
+from rates_outbreak.footnotes import Footnotes
 from rates_outbreak.plots.canvas import MOST_NOTES, add_legend, new_figure
 from rates_outbreak.plots.groups import by_groups
 from rates_outbreak.plots.panels import COLUMNS, HEIGHTS, as_in_the_papers

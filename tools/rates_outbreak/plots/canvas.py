@@ -6,8 +6,8 @@ from typing import Any
 import matplotlib.pyplot as plt
 from matplotlib.figure import Figure
 
-from rates.footnotes import Footnotes
 from rates.theme import INK, WIDTH
+from rates_outbreak.footnotes import Footnotes
 
 MOST_NOTES = 36
 _NOTE_POINTS, _NOTE_CHARACTERS = 6.5, 140

@@ -6,8 +6,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from rates.errors import RatesError, plural
-from rates.footnotes import Footnotes
 from rates.theme import BLUE, GREY, INK, LOWEST_RATE, RED, number_axis, rate_axis, short
+from rates_outbreak.footnotes import Footnotes
 from rates_outbreak.plots.canvas import new_figure
 from rates_outbreak.tabulation.rows import ALL
 

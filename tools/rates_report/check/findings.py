@@ -2,8 +2,8 @@
 
 import pandas as pd
 
+from rates_report.cache import cached
 from rates_report.check.verdicts import printed_numbers, recompute_all, verify
-from rates_report.memo import cached
 from rates_report.project import project_folder
 from rates_report.words import listing
 

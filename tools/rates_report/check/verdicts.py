@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rates.data.download import download
 from rates.errors import MissingSourceError, RatesWarning
-from rates_report.memo import cached
+from rates_reader.api import download
+from rates_report.cache import cached
 from rates_report.project import project_folder, reproduction
 
 VERDICTS = ("exact", "close", "differs", "not checked")

@@ -1,17 +1,12 @@
 -- The subset of Quarto's syntax that the built-in engine takes, for plain Pandoc: numbered
 -- sections, figures, tables and equations, cross-references, callouts and content for one format.
--- The input is all chapters, each in a div of class `chapter`. The output is HTML, Typst, Word,
--- or the Markdown of the notebooks. In a rehearsal the chapters have not run, and only what this
--- engine cannot set is wanted.
+-- The input is all chapters, each in a div of class `chapter`. The output is HTML, Typst or Word.
 
-local html, typst, notebook = FORMAT == "html", FORMAT == "typst", FORMAT == "commonmark"
+local html, typst = FORMAT == "html", FORMAT == "typst"
 local word = FORMAT == "docx"
 local PAGE_BREAK = '<w:p><w:r><w:br w:type="page"/></w:r></w:p>'
 local labels, known, anchors, problems = {}, {}, {}, pandoc.List()
 local FLOATS = { fig = "Figure", tbl = "Table" }
-local QUARTOS_LABELS = pandoc.List({ "thm", "lem", "cor", "prp", "cnj", "def", "exm", "exr", "sol", "rem", "alg", "lst", "nte", "tip", "wrn", "imp", "cau" })
-local QUARTOS_CLASSES = { "^content%-hidden$", "^hidden$", "^panel%-", "^column", "^aside$", "^proof$" }
-local rehearsal = false
 
 -- `quoted` is a piece of the chapter's source, by which pandoc.py finds the line.
 local function refuse(chapter, quoted, what)
@@ -25,14 +20,9 @@ end
 
 local function for_this_format(div)
   if not div.classes:includes("content-visible") then return nil end
-  if rehearsal then
-    div.attributes["when-format"], div.attributes["unless-format"] = nil, nil
-    return div
-  end
-  local function ours(format) return format == (notebook and "html" or FORMAT) or (typst and format == "pdf") end
+  local function ours(format) return format == FORMAT or (typst and format == "pdf") end
   local only, never = div.attributes["when-format"], div.attributes["unless-format"]
-  if (not only or ours(only)) and not ours(never) then return div.content end
-  return div.content:filter(function(block) return notebook and block.t == "CodeBlock" end)
+  return (not only or ours(only)) and not ours(never) and div.content or {}
 end
 
 -- A DataFrame comes as HTML. As a table it gets the book's style, and reaches the PDF.
@@ -54,7 +44,6 @@ end
 
 local function float(div, kind, label)
   local caption = pandoc.Inlines({ pandoc.Strong(label .. "."), pandoc.Space() }) .. take_caption(div)
-  if notebook then return div.content .. { pandoc.Para(caption) } end
   if word then
     local style = kind == "tbl" and "Table Caption" or "Image Caption"
     caption = pandoc.Blocks({ pandoc.Div(pandoc.Para(caption), { ["custom-style"] = style }) })
@@ -88,7 +77,7 @@ local function equation(formula, id, shown)
   elseif html then
     return { pandoc.Span({ formula, pandoc.Span("(" .. shown .. ")") }, { id = id, class = "equation" }) }
   end
-  formula.text = formula.text .. (notebook and "\\tag{" .. shown .. "}" or "\\qquad(" .. shown .. ")")
+  formula.text = formula.text .. "\\qquad(" .. shown .. ")"
   return { pandoc.Span(formula, { id = id }) }
 end
 
@@ -120,7 +109,7 @@ local function number(chapter, counts)
     return table[key]
   end
   local function define(id, label)
-    if labels[id] and (not rehearsal or id:match("^eq%-")) then refuse(chapter, "#" .. id, "the label #" .. id .. ", which the book defines a second time") end
+    if labels[id] then refuse(chapter, "#" .. id, "the label #" .. id .. ", which the book defines a second time") end
     labels[id] = label
   end
   local function equations(block)
@@ -174,45 +163,6 @@ local function exists(path)
   return file and file:close()
 end
 
--- Quarto's own syntax, which Pandoc would print as text or leave out.
-local function refuse_quartos(chapter)
-  local function only_quarto(quoted, what)
-    refuse(chapter, quoted, what .. ", which only Quarto can set. Use `--engine quarto`, or `quarto render`")
-  end
-  local function attributes(element)
-    if QUARTOS_LABELS:includes(element.identifier:match("^(%a+)%-")) or (element.t ~= "Div" and element.identifier:match("^tbl%-")) then
-      only_quarto("#" .. element.identifier, "the label #" .. element.identifier)
-    end
-    for _, class in ipairs(element.classes) do
-      for _, pattern in ipairs(QUARTOS_CLASSES) do
-        if class:match(pattern) then only_quarto(class, "the class ." .. class) end
-      end
-    end
-    for name in pairs(element.attributes) do
-      if name:match("^layout") or name:match("^when%-") or name:match("^unless%-") then only_quarto(name, "the attribute " .. name) end
-    end
-  end
-  local function latex(element)
-    local opening = element.format == "tex" and element.text:match("^\\%a+%b{}")
-    if opening and not (opening:match("command") or opening:match("^\\[hv]space")) then
-      refuse(chapter, opening, "the LaTeX " .. opening .. " outside of a formula, which would be lost")
-    end
-  end
-  chapter:walk({
-    Div = attributes, Span = attributes, CodeBlock = attributes, Table = attributes, RawBlock = latex, RawInline = latex,
-    Str = function(word)
-      if word.text:match("{{<") then only_quarto("{{<", "a shortcode, such as `include`") end
-      local label = word.text:match("^{(#%a+%-[^}]+)")
-      if label then only_quarto(label, "the label " .. label) end
-    end,
-    Math = function(formula)
-      if not pandoc.write(pandoc.Pandoc({ pandoc.Plain(formula) }), "html", { html_math_method = "mathml" }):match("<math") then
-        refuse(chapter, formula.text, "a formula that Pandoc cannot read, as with \\tag or \\rm")
-      end
-    end,
-  })
-end
-
 local function resolve(chapter)
   return chapter.content:walk({
     Cite = function(cite)
@@ -230,14 +180,14 @@ local function resolve(chapter)
         elseif anchors[each.id] then
           refuse(chapter, "@" .. each.id, "the reference @" .. each.id .. " to something that this engine does not number, such as an "
             .. "image or a third-level heading. Use `--engine quarto`, or write a link to #" .. each.id)
-        elseif not known[each.id] and (not rehearsal or each.id:match("^eq%-")) then
+        elseif not known[each.id] then
           refuse(chapter, "@" .. each.id, "the unresolved reference @" .. each.id)
         end
       end
     end,
     Link = function(link)
       local anchor = link.target:match("^#(.*)")
-      if anchor and not anchors[anchor] and not rehearsal then refuse(chapter, link.target, "a link to the missing anchor #" .. anchor) end
+      if anchor and not anchors[anchor] then refuse(chapter, link.target, "a link to the missing anchor #" .. anchor) end
       if link.target:match("^[^:#]*%.qmd") then
         refuse(chapter, link.target, "a link to the file " .. link.target .. ". Use `--engine quarto`, or link to the #label of its heading")
       end
@@ -245,15 +195,14 @@ local function resolve(chapter)
     Image = function(image)
       local written = image.src
       image.src = from_book(written, chapter):gsub("%%20", " ")
-      if not exists(image.src) and not rehearsal then refuse(chapter, written, "the image " .. written .. ", which is no file in analysis/ or figures/") end
+      if not exists(image.src) then refuse(chapter, written, "the image " .. written .. ", which is no file in analysis/ or figures/") end
       image.caption = pandoc.Inlines(image.attributes["fig-alt"] or image.caption)
       image.attributes = { width = image.attributes.width or "100%" }
       if word then image.src = image.src:gsub("^/", "") end
       return image
     end,
     CodeBlock = function(code)
-      if not code.classes:includes("cell-code") then return nil end
-      if notebook then return raw("<!--cell-->\n" .. (code.classes:includes("parameters") and "<!--parameters-->" or "") .. code.text .. "\n<!--cell-->") end
+      if not code.classes:includes("folded") then return nil end
       return around('<details class="code-fold"><summary>Code</summary>', { code }, "</details>")
     end,
     Table = function(tbl)
@@ -265,16 +214,7 @@ local function resolve(chapter)
   })
 end
 
--- A notebook makes its own results, and cannot link into the book.
-local function for_notebooks(doc)
-  return doc:walk({
-    Div = function(div) return div.classes:includes("cell-result") and {} or div.content end,
-    Link = function(link) return link.target:match("^#") and link.content or nil end,
-  })
-end
-
 function Pandoc(doc)
-  rehearsal = doc.meta.rehearsal
   doc = doc:walk({ Div = for_this_format, RawBlock = from_html })
   for _, reference in ipairs(pandoc.utils.references(doc)) do known[reference.id] = true end
   doc:walk({ Header = note_anchor, Div = note_anchor, Span = note_anchor, Figure = note_anchor, Image = note_anchor })
@@ -285,15 +225,12 @@ function Pandoc(doc)
     elseif at == 2 then -- the opening can be printed alone
       blocks:insert(pandoc.RawBlock("openxml", PAGE_BREAK))
     end
-    if rehearsal then refuse_quartos(chapter) end
     blocks:extend(resolve(chapter))
   end
-  if #problems > 0 and not notebook then
+  if #problems > 0 then
     io.stderr:write(table.concat(problems, "\n"))
     os.exit(1)
   end
-  if rehearsal then return pandoc.Pandoc({}) end
   doc.blocks = blocks
-  doc = pandoc.utils.citeproc(doc)
-  return notebook and for_notebooks(doc) or doc
+  return pandoc.utils.citeproc(doc)
 end

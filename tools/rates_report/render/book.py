@@ -1,6 +1,5 @@
 """The book's table of contents, from Quarto's own files."""
 
-import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,7 +10,6 @@ from rates.errors import RenderError
 
 APPENDICES = "Appendices"
 PDF, DOCX = "report.pdf", "report.docx"
-_INCLUDE = re.compile(r"""^ *\{\{< *include +["']?(.+?)["']? *>\}\}""", re.M)
 EDITIONS = {"html": "index.html", "pdf": PDF, "docx": DOCX}  # the main file of each
 
 
@@ -63,12 +61,3 @@ class Book:
         """The first line of the chapter that has these words, or 0."""
         before, found, _ = self.sources[chapter].partition(words)
         return before.count("\n") + 1 if found else 0
-
-    def included_code(self, chapter: Chapter) -> str:
-        """The first `include` that may bring in code, which only Quarto itself can run."""
-        for found in _INCLUDE.finditer(self.sources[chapter]):
-            base = self.folder if found[1].startswith("/") else (self.folder / chapter.path).parent
-            path = base / found[1].lstrip("/")
-            if not path.is_file() or re.search(r"\{python\}|\{\{<", path.read_text("utf-8")):
-                return found[0]
-        return ""

@@ -9,7 +9,7 @@ from typing import Any, Unpack
 
 import yaml
 
-from rates.atomic import locked, write_bytes
+from rates.atomic import write_bytes
 from rates.errors import RatesError, option, plural, typed, warn
 from rates.validation import choice, refusal, switch
 from rates_reader.arguments import AnySource
@@ -20,8 +20,8 @@ from rates_report.render import builtin, quarto, stored
 from rates_report.render.book import DOCX, EDITIONS, Book
 from rates_report.render.computed import FIGURES
 from rates_report.render.preflight import prepare
-from rates_report.render.publish import check_free, check_whole, publish
-from rates_report.render.run import Run, run_chapters
+from rates_report.render.publish import check_free, check_whole, locked, publish
+from rates_report.render.run import chapter_environment, run_chapters
 from rates_report.settings import Settings, load_settings
 
 _FORMATS = {"html": ("html",), "pdf": ("pdf",), "docx": ("docx",), "all": ("html", "pdf")}
@@ -52,7 +52,7 @@ def render_report(
     strict : bool
         Fail if a source is missing. Otherwise its chapters are shown as stored, with a warning.
     fresh : bool
-        Compute everything, and use nothing that was kept from an earlier render.
+        Compute everything, and use no cached result of an earlier render.
     data : str, Path, DataFrame or Counts, optional
         Report on these counts alone.
     **options
@@ -79,8 +79,8 @@ def render_report(
     strict, fresh = switch("strict", strict), switch("fresh", fresh)
     if not isinstance(out, str | os.PathLike):
         raise refusal("out", out, "the path of a folder")
-    setter = quarto if engine == "quarto" or (engine == "auto" and quarto.find()) else builtin
-    setter_name = setter.describe()
+    renderer = quarto if engine == "quarto" or (engine == "auto" and quarto.find()) else builtin
+    renderer_name = renderer.describe()
     given: dict[str, Any] = {**options, "data": _name(data)}
     heading = _heading({name: given.pop(name, None) for name in ("title", "author")})
     settings = load_settings(given)
@@ -96,14 +96,15 @@ def render_report(
     with tempfile.TemporaryDirectory(prefix="rates-", ignore_cleanup_errors=True) as temporary:
         scratch = Path(temporary).resolve()
         book = replace(_stage(scratch / "book", settings, to), **heading)
-        setter.check(book)
-        store, missing = prepare(book, settings, data, scratch, strict, fresh)
-        chapters = run_chapters(Run(book, settings, store, setter_name, strict), book.chapters)
+        parts = renderer.parts_to_run(book)
+        missing = prepare(book, settings, data, strict)
+        environment = chapter_environment(book, renderer_name, fresh)
+        chapters = run_chapters(book, parts, settings, environment, strict)
         print("Typesetting", file=sys.stderr)
         for computed in chapters.values():
             computed.write_figures(book.folder)
-        setter.render(book, chapters, settings, formats, book.folder / "_book")
-        pages = [setter.page(each) for each in chapters if "html" in formats]
+        renderer.render(book, chapters, formats, book.folder / "_book", environment)
+        pages = [renderer.page(each) for each in book.chapters if "html" in formats]
         check_whole(book.folder / "_book", [*results, *pages[1:]])
         if "docx" in formats:
             from rates_report.render.word import restyle  # its library is slow to load
@@ -111,7 +112,7 @@ def render_report(
             restyle(book.folder / "_book" / DOCX)
         publish(book.folder / "_book", out, formats)
 
-    if shown := sum(computed.lacks_source for computed in chapters.values()):
+    if shown := sum(computed.stored for computed in chapters.values()):
         warn(
             f"The computation is incomplete, for lack of {', '.join(missing) or 'a source'}. The "
             f"report shows {plural(shown, 'chapter')} as stored. Run `rates data --download` with "
@@ -144,14 +145,13 @@ def _stage(folder: Path, settings: Settings, to: str) -> Book:
     source = project_folder()
     profile = "data" if settings.data else "papers"
     book = Book.load(source, profile)
-    names = ["_quarto.yml", f"_quarto-{profile}.yml", *(each.path for each in book.chapters)]
-    for own in ("analysis", FIGURES):
-        for parent, _, files in os.walk(source / own, followlinks=True):
-            names += [os.path.relpath(Path(parent, name), source) for name in files]
-    for name in names:
-        write_bytes(folder / name, (source / name).read_bytes())
-    chosen = {key: value for key, value in settings.chosen().items() if key not in settings.reading}
-    (folder / SETTINGS).write_text(yaml.safe_dump(chosen), "utf-8")
+    files = [*source.glob("_*.*"), *(source / chapter.path for chapter in book.chapters)]
+    for own in ("analysis", FIGURES, "_extensions"):
+        for parent, _, names in os.walk(source / own, followlinks=True):
+            files += [Path(parent, name) for name in names]
+    for path in filter(Path.is_file, files):
+        write_bytes(folder / path.relative_to(source), path.read_bytes())
+    (folder / SETTINGS).write_text(yaml.safe_dump(settings.shareable()), "utf-8")
     _leave_out(folder, profile, _unwanted(book, settings, to))
     return Book.load(folder, profile)
 

@@ -1,5 +1,6 @@
 """Setting the book without Quarto: Pandoc makes the HTML, and Pandoc and Typst the PDF."""
 
+import re
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -9,28 +10,42 @@ from pathlib import Path
 import typst
 
 from rates.errors import RenderError
-from rates_report.render import stored
 from rates_report.render.book import DOCX, PDF, Book, Chapter
+from rates_report.render.chapter import FENCE, USE_QUARTO, Code, parse
 from rates_report.render.computed import Computed
-from rates_report.render.notebooks import unrun, write_notebooks
 from rates_report.render.pandoc import convert, find_pandoc
 from rates_report.render.website import write_site
-from rates_report.settings import Settings
+
+_VERBATIM = re.compile(rf"{FENCE}|`[^`\n]*`|\$\$.*?\$\$|\$[^$\n]*\$", re.M | re.S)
+_THEOREMS = "thm|lem|cor|prp|cnj|def|exm|exr|sol|rem|alg|lst|nte|tip|wrn|imp|cau"
+_CLASSES = "content-hidden|hidden|panel-|column|aside|proof"
+_ONLY_QUARTO = re.compile(
+    rf"""{{{{<                                           # a shortcode
+    | {{\#({_THEOREMS})-
+    | ^:[^:\n]*{{\#tbl-                                  # the label of a Markdown table
+    | (^:::+\ *|{{([^}}\n]*\ )?\.)({_CLASSES})
+    | \b(layout[-a-z]*|(when|unless)-(?!format)\w+)=
+    | \\(?!newcommand|[hv]space)[a-z]+{{                 # LaTeX outside a formula
+    """,
+    re.M | re.X,
+)
 
 
 def describe() -> str:
     return f"its built-in engine (Pandoc {find_pandoc().version}, Typst {version('typst')})"
 
 
-def check(book: Book) -> None:
-    """Refuse what this engine cannot set, before any chapter runs, by trying the text alone.
-
-    A chapter that is stored as it stands has been set before, but others may refer to it.
-    """
-    new = {each: unrun(book, each) for each in book.chapters if not stored.is_current(book, each)}
-    if any("@eq-" in each.markdown for each in new.values()):
-        new = {each: unrun(book, each) for each in book.chapters}
-    convert(book, new, "--to=html", "--metadata=rehearsal")
+def parts_to_run(book: Book) -> dict[Chapter, list[str | Code]]:
+    """All chapters. What this engine would set wrongly is refused before any of them runs."""
+    parts = {each: list(parse(text, each.path)) for each, text in book.sources.items()}
+    for chapter, own in parts.items():
+        prose = _VERBATIM.sub("", "".join(part for part in own if isinstance(part, str)))
+        if found := _ONLY_QUARTO.search(prose):
+            raise RenderError(
+                f"The chapter {chapter.path} has {found[0]!r} on line "
+                f"{book.line_of(chapter, found[0])}. {USE_QUARTO}"
+            )
+    return parts
 
 
 def page(chapter: Chapter) -> str:
@@ -40,13 +55,13 @@ def page(chapter: Chapter) -> str:
 def render(
     book: Book,
     chapters: Mapping[Chapter, Computed],
-    settings: Settings,
     formats: tuple[str, ...],
     out: Path,
+    environment: Mapping[str, str],
 ) -> None:
     out.mkdir()
     editions: dict[str, Callable[..., None]] = {
-        "html": partial(_html, settings=settings, with_pdf="pdf" in formats),
+        "html": partial(_html, with_pdf="pdf" in formats),
         "docx": _docx,
         "pdf": _pdf,
     }
@@ -59,10 +74,7 @@ def _heading(book: Book) -> list[str]:
     return [f"--metadata={key}:{getattr(book, key)}" for key in ("title", "subtitle", "author")]
 
 
-def _html(
-    book: Book, chapters: Mapping[Chapter, Computed], out: Path, settings: Settings, with_pdf: bool
-) -> None:
-    write_notebooks(book, chapters, settings)  # first, since each page links to its own
+def _html(book: Book, chapters: Mapping[Chapter, Computed], out: Path, with_pdf: bool) -> None:
     html = convert(book, chapters, "--fail-if-warnings", "--to=html", "--mathml")
     write_site(book, html, out, with_pdf)
 

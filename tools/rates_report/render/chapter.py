@@ -23,7 +23,6 @@ _SWITCH = _Values("true or false", lambda value: isinstance(value, bool))
 _INCHES = _Values(
     "inches, from 1 to 20", lambda value: type(value) in (int, float) and 1 <= value <= 20
 )
-_FROZEN = {"freeze": True}
 _SIZE = {"fig-width": _INCHES, "fig-height": _INCHES}
 OPTIONS = {
     **dict.fromkeys(("label", "fig-cap", "fig-alt", "tbl-cap"), _TEXT),
@@ -38,7 +37,7 @@ _FRONT_MATTER_OPTIONS = {
     "title": _TEXT,
     "jupyter": _TEXT,
     **_SIZE,
-    "execute": _Values("`freeze: true`", lambda value: value == _FROZEN),
+    "execute": _Values("`freeze: true`", lambda value: value == {"freeze": True}),
 }
 
 _FRONT_MATTER = re.compile(r"---\n(.*?)\n---\n", re.S)
@@ -47,7 +46,8 @@ _CODE = re.compile(
     rf"{FENCE}|(?P<unclosed>^ *```+ *\{{python\}})|(?<!`)`\{{python\}}[ \t](?P<inline>[^`]+)`",
     re.M | re.S,
 )
-_USE_QUARTO = "For the rest of Quarto's syntax, call `quarto render` yourself."
+_INCLUDE = re.compile(r"^ *\{\{< *(include|embed) ", re.M)
+USE_QUARTO = "For the rest of Quarto's syntax, install Quarto and use it as the engine."
 _OPTION_MARK = re.compile(r"^# ?\| ?", re.M)
 
 
@@ -59,10 +59,6 @@ class Code:
     line: int
     inline: bool = False
     options: dict[str, Any] = field(default_factory=dict)
-
-    @property
-    def figure_size(self) -> tuple[float | None, float | None]:
-        return self.options.get("fig-width"), self.options.get("fig-height")
 
 
 def _options(text: str, known: dict[str, _Values], path: str, first_line: int) -> dict[str, Any]:
@@ -81,38 +77,41 @@ def _options(text: str, known: dict[str, _Values], path: str, first_line: int) -
         where = f"The chapter {path}, line {line}: the option `{name}`"
         if name not in known:
             raise RenderError(
-                f"{where} is not known. The options are {', '.join(known)}. {_USE_QUARTO}"
+                f"{where} is not known. The options are {', '.join(known)}. {USE_QUARTO}"
             )
         if not known[name].allow(value):
             raise RenderError(
-                f"{where} is {value!r}, and must be {known[name].in_words}. {_USE_QUARTO}"
+                f"{where} is {value!r}, and must be {known[name].in_words}. {USE_QUARTO}"
             )
         if "`{python}" in str(value):
             raise RenderError(f"{where} cannot hold inline code. Use a div with a caption.")
     return options
 
 
-def _cell(info: str, body: str, path: str, line: int, check: bool, size: dict[str, Any]) -> Code:
-    if check and info != "{python}":
+def _cell(info: str, body: str, path: str, line: int, size: dict[str, Any]) -> Code:
+    if info != "{python}":
         raise RenderError(
             f"The chapter {path}, line {line}: the cell {info} is not known. Open a cell with "
-            f"{{python}}, and put its options on lines that begin with #|. {_USE_QUARTO}"
+            f"{{python}}, and put its options on lines that begin with #|. {USE_QUARTO}"
         )
     lines = textwrap.dedent(body).splitlines()
     marked = next((at for at, each in enumerate(lines) if not _OPTION_MARK.match(each)), len(lines))
     written = _OPTION_MARK.sub("", "\n".join(lines[:marked]))
-    options = _options(written, OPTIONS, path, line + 1) if check else {}
-    if re.search(r"^tags:.*\bparameters\b", written, re.M):
-        options["tags"] = ["parameters"]
+    options = _options(written, OPTIONS, path, line + 1)
     return Code("\n".join(lines[marked:]).strip("\n"), line, options=size | options)
 
 
-def parse(text: str, path: str, check_options: bool = True) -> Iterator[str | Code]:
+def parse(text: str, path: str) -> Iterator[str | Code]:
     """The chapter's parts in order. A title in the front matter becomes its heading."""
+    if found := _INCLUDE.search(text):
+        line = text.count("\n", 0, found.start()) + 1
+        raise RenderError(
+            f"The chapter {path}, line {line}: `{found[1]}` is not known. {USE_QUARTO}"
+        )
     done, size = 0, {}
     if front := _FRONT_MATTER.match(text):
         done = front.end()
-        options = _options(front[1], _FRONT_MATTER_OPTIONS, path, 2) if check_options else {}
+        options = _options(front[1], _FRONT_MATTER_OPTIONS, path, 2)
         size = {name: options[name] for name in _SIZE if name in options}
         if title := options.get("title"):
             yield f"# {title}\n\n"
@@ -126,11 +125,5 @@ def parse(text: str, path: str, check_options: bool = True) -> Iterator[str | Co
             if found["inline"]:
                 yield Code(found["inline"].strip(), line, inline=True)
             else:
-                yield _cell(info, found["body"], path, line, check_options, size)
+                yield _cell(info, found["body"], path, line, size)
     yield text[done:]
-
-
-def is_frozen(text: str) -> bool:
-    """Whether the front matter asks, as in Quarto, for the stored result of an earlier run."""
-    front = _FRONT_MATTER.match(text)
-    return bool(front and re.search(r"^execute:\s+freeze: true$", front[1], re.M))

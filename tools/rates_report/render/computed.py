@@ -10,13 +10,14 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-
-from nbformat import NotebookNode
+from typing import Any
 
 from rates.atomic import write_bytes
 from rates_report.display import escape
 from rates_report.render.chapter import Code
 
+Output = dict[str, Any]  # by MIME type, as in Jupyter
+PRINTED = "stdout"
 FIGURES = "figures"
 _TEXT_INCHES = 7  # a narrower figure takes its share of the width
 _FIGURE_LABEL = re.compile(r'(?:#|<div id=")fig-([\w-]+)')
@@ -33,10 +34,8 @@ def _fenced(text: str, attributes: str = "") -> str:
     return f"{fence}{attributes}\n{text.rstrip()}\n{fence}"
 
 
-def _inline(outputs: Sequence[NotebookNode]) -> str:
-    data: dict[str, str] = next(
-        (each.data for each in outputs if each.output_type == "execute_result"), {}
-    )
+def _inline(outputs: Sequence[Output]) -> str:
+    data = outputs[-1] if outputs else {}
     if "text/markdown" in data:
         return data["text/markdown"]
     plain = re.sub(r"^np\.(?:\w+\((.*)\)|(True|False)_)$", r"\1\2", data.get("text/plain", ""))
@@ -49,41 +48,51 @@ def _inline(outputs: Sequence[NotebookNode]) -> str:
 class Computed:
     """``figures`` holds each PNG, and its SVG if it has one, by the file's name.
 
-    ``stored`` says that nothing was run, and ``lacks_source`` that nothing could be.
+    ``stored`` says that it could not run, and is shown from an earlier render.
     """
 
     name: str
     markdown: str = ""
     figures: dict[str, bytes] = field(default_factory=dict)
     stored: bool = False
-    lacks_source: bool = False
 
-    def add(self, part: str | Code, outputs: Sequence[NotebookNode] = ()) -> None:
-        if isinstance(part, str):
-            self.markdown += part
-        elif part.inline:
-            self.markdown += _inline(outputs)
-        else:
-            self._add_cell(part, outputs)
+    @classmethod
+    def of(cls, name: str, parts: list[str | Code], outputs: list[list[Output]]) -> "Computed":
+        """``outputs`` has a list for each piece of code."""
+        computed, coming = cls(name), iter(outputs)
+        for part in parts:
+            if isinstance(part, str):
+                computed.markdown += part
+            elif part.inline:
+                computed.markdown += _inline(next(coming))
+            else:
+                computed._add_cell(part, next(coming))
+        return computed
 
     def write_figures(self, folder: Path) -> None:
         for name, content in self.figures.items():
             vectors_of(folder / FIGURES / name).unlink(missing_ok=True)  # one of an earlier run
             write_bytes(folder / FIGURES / name, content)
 
-    def _add_cell(self, cell: Code, outputs: Sequence[NotebookNode]) -> None:
+    def _add_cell(self, cell: Code, outputs: Sequence[Output]) -> None:
         options = {"include": True, "echo": True, "output": True, "label": ""} | cell.options
-        hidden = "" if options["include"] and options["echo"] else " .hidden-code"
-        classes = f".python .cell-code{hidden}{' .parameters' * ('tags' in options)}"
-        classes += " .unfolded" * (options.get("code-fold") is False and not hidden)
-        self.markdown += "\n" + _fenced(cell.source, f"{{{classes}}}") + "\n"
+        is_shown = options["include"] and options["echo"]
+        attributes = {
+            ".python .cell-code": True,
+            ".hidden": not is_shown,
+            ".folded": options.get("code-fold", True),
+            'code-fold="false"': not options.get("code-fold", True),
+            """tags='["parameters"]'""": "tags" in options,
+        }
+        opening = " ".join(name for name, applies in attributes.items() if applies)
+        self.markdown += "\n" + _fenced(cell.source, f"{{{opening}}}") + "\n"
         if not (options["include"] and options["output"] and outputs):
             return
         numbered = str(options["label"]).startswith(("fig-", "tbl-"))
         if numbered:
             self.markdown += f"\n::: {{#{options['label']}}}\n"
         self.markdown += "\n::: cell-result\n"
-        draws = any("image/png" in each.get("data", {}) for each in outputs)
+        draws = any("image/png" in each for each in outputs)
         for output in outputs:
             if shown := self._output(output, cell, draws).strip("\n"):
                 self.markdown += f"{shown}\n\n"
@@ -93,17 +102,16 @@ class Computed:
         if numbered:
             self.markdown += ":::\n"
 
-    def _output(self, output: NotebookNode, cell: Code, draws: bool) -> str:
+    def _output(self, data: Output, cell: Code, draws: bool) -> str:
         """The richest form that both editions can show. Warnings are left out."""
-        data = output.get("data", {})
         if "text/markdown" in data:
             return data["text/markdown"]
         if "image/png" in data:
             return self._image(base64.b64decode(data["image/png"]), data.get("image/svg+xml"), cell)
         if "text/html" in data:
             return _fenced(data["text/html"], "{=html}")
-        plain = output.text if output.get("name") == "stdout" else data.get("text/plain", "")
-        if not plain or (draws and data and plain.startswith(_PLOT_OBJECTS)):
+        plain = data.get(PRINTED) or data.get("text/plain", "")
+        if not plain or (draws and PRINTED not in data and plain.startswith(_PLOT_OBJECTS)):
             return ""
         return plain if cell.options.get("output") == "asis" else _fenced(plain)
 
@@ -117,6 +125,6 @@ class Computed:
         self.figures[name] = png
         if svg:
             self.figures[str(vectors_of(Path(name)))] = svg.encode()
-        share = min((cell.figure_size[0] or _TEXT_INCHES) / _TEXT_INCHES, 1)
+        share = min(cell.options.get("fig-width", _TEXT_INCHES) / _TEXT_INCHES, 1)
         alt = " ".join(cell.options.get("fig-alt", "").split()).replace('"', "&quot;")
         return f'![](/{FIGURES}/{name}){{fig-alt="{alt}" width="{share:.0%}"}}'

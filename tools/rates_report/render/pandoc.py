@@ -59,6 +59,7 @@ def convert(book: Book, chapters: Mapping[Chapter, Computed], *options: str) -> 
         "--eol=lf",
         "--metadata=bibliography:analysis/references.bib",
         "--metadata=link-citations",
+        "--lua-filter=analysis/style/notebook.lua",
         "--lua-filter=analysis/style/shared.lua",
         f"--lua-filter={Path(__file__).with_name('book.lua')}",
         *options,

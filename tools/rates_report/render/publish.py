@@ -1,15 +1,28 @@
 """Moving a finished report into the user's folder, where only our own files may be touched."""
 
+import hashlib
 import json
+import os
+import shutil
+import tempfile
 import zipfile
+from contextlib import ExitStack
 from pathlib import Path
 
-from rates.atomic import checksum, locked, replace_together, write_bytes
+from filelock import FileLock
+
+from rates.atomic import checksum, write_bytes
 from rates.errors import RatesError, RenderError, option, some, warn
 from rates_report.render.book import DOCX, PDF
 
 MANIFEST, VERSION = ".rates-report.json", 1
 _MARK = b'content="rates report"'
+
+
+def locked(out: Path) -> FileLock:
+    """It keeps this user's other runs from the same folder, and ends with its process."""
+    digest = hashlib.sha256(os.fsencode(f"{Path.home()}:{out.resolve()}")).hexdigest()
+    return FileLock(Path(tempfile.gettempdir(), f"rates-{digest[:24]}.lock"))
 
 
 def _written(out: Path) -> dict[str, str]:
@@ -67,6 +80,31 @@ def _edition(name: str) -> str:
     return {PDF: "pdf", DOCX: "docx"}.get(name, "html")
 
 
+def _move(source: Path, target: Path) -> None:
+    if source.exists():
+        target.parent.mkdir(parents=True, exist_ok=True)
+        source.replace(target)
+
+
+def _replace_files(built: Path, out: Path, names: list[str]) -> None:
+    """Each file becomes that of ``built``, or goes if that has none. All change, or none."""
+    out.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix=".rates-", dir=out) as beside, ExitStack() as undo:
+        new, old = Path(beside, "new"), Path(beside, "old")
+        shutil.copytree(built, new)  # onto the same disk, where a move cannot fail half-way
+        for source, target in ((out, old), (new, out)):
+            for name in names:
+                if (source / name).exists():
+                    undo.callback(_move, target / name, source / name)
+                try:
+                    _move(source / name, target / name)
+                except PermissionError:  # Windows will not move a file that a viewer has open
+                    raise OSError(
+                        f"{out / name} cannot be replaced. If it is open, close it."
+                    ) from None
+        undo.pop_all()
+
+
 def publish(built: Path, out: Path, formats: tuple[str, ...]) -> None:
     """The folder ends with the whole of the new report, or else stays as it was."""
     files = (path for path in sorted(built.rglob("*")) if path.is_file())
@@ -81,10 +119,8 @@ def publish(built: Path, out: Path, formats: tuple[str, ...]) -> None:
         kept = {name: digest for name, digest in earlier.items() if _edition(name) not in formats}
         manifest = {"version": VERSION, "files": kept | new}
         write_bytes(built / MANIFEST, json.dumps(manifest, indent=1).encode())
-        changes: dict[Path, Path | None] = {out / name: built / name for name in (*new, MANIFEST)}
-        for name in earlier.keys() - kept.keys():
-            if checksum(out / name) == earlier[name]:  # a file that the user changed is theirs
-                changes[out / name] = None
-        replace_together(changes)
+        # A file that the user has changed is theirs.
+        outdated = [n for n in earlier.keys() - kept.keys() if checksum(out / n) == earlier[n]]
+        _replace_files(built, out, [*new, *outdated, MANIFEST])
     for edition in dict.fromkeys(map(_edition, kept)):
         warn(f"The {edition.upper()} in {out} is from an earlier run, and may not match.")

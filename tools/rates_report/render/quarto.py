@@ -1,4 +1,4 @@
-"""Setting the computed chapters with Quarto, strictly: an unresolved reference fails."""
+"""Setting the book with Quarto, strictly: an unresolved reference fails."""
 
 import os
 import re
@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 
 import yaml
@@ -13,12 +14,11 @@ import yaml
 from rates.errors import RatesError, RenderError, typed
 from rates_report.display import escape
 from rates_report.render.book import Book, Chapter
+from rates_report.render.chapter import Code, parse
 from rates_report.render.computed import Computed
-from rates_report.render.execute import COLOUR
-from rates_report.render.notebooks import write_notebooks
-from rates_report.settings import Settings
 
 OLDEST = (1, 9, 17)  # the first that sets books with Typst
+_COLOUR = re.compile(r"\x1b\[[\d;]*m")
 _UNRESOLVED = re.compile(
     r"Unable to resolve crossref @(\S+)|Citeproc: citation (\S+) not found|label `?<(\S+)>`? does "
     r"not exist"
@@ -48,15 +48,13 @@ def describe() -> str:
     return f"Quarto {_require()[1]}"
 
 
-def check(book: Book) -> None:
-    """Quarto gets the chapters' results, so it would print the code of an included file as text."""
-    for chapter in book.chapters:
-        if shortcode := book.included_code(chapter):
-            raise RenderError(
-                f"The chapter {chapter.path} has on line {book.line_of(chapter, shortcode)} "
-                f"{shortcode}, whose file holds code or is not in analysis/. Call `quarto render` "
-                "yourself."
-            )
+def parts_to_run(book: Book) -> dict[Chapter, list[str | Code]]:
+    """The chapters that we can run, once and side by side. Quarto runs the others itself."""
+    parts = {}
+    for chapter, text in book.sources.items():
+        with suppress(RenderError):
+            parts[chapter] = list(parse(text, chapter.path))
+    return parts
 
 
 def page(chapter: Chapter) -> str:
@@ -66,15 +64,13 @@ def page(chapter: Chapter) -> str:
 def _put_in_place(
     book: Book, chapters: Mapping[Chapter, Computed], formats: tuple[str, ...]
 ) -> None:
-    """The staged chapters become their results, so that Quarto has nothing to run."""
+    """In the copy of the book, the chapters that have run become their results."""
     for chapter, computed in chapters.items():
         text = f"---\nengine: markdown\n---\n\n{computed.markdown}"
         (book.folder / chapter.path).write_text(text, "utf-8")
     config = yaml.safe_load((book.folder / "_quarto.yml").read_text("utf-8"))
-    config["project"].pop("pre-render", None)
-    config.pop("jupyter", None)
     if "docx" in formats:
-        config["format"] = {"docx": {"toc": False}}
+        config["format"] = {"docx": {"toc": False, "echo": False}}
     (book.folder / "_quarto.yml").write_text(yaml.safe_dump(config), "utf-8")
 
     path = book.folder / f"_quarto-{book.profile}.yml"
@@ -88,24 +84,27 @@ def _put_in_place(
 def render(
     book: Book,
     chapters: Mapping[Chapter, Computed],
-    settings: Settings,
     formats: tuple[str, ...],
     out: Path,
+    environment: Mapping[str, str],
 ) -> None:
-    if "html" in formats:
-        write_notebooks(book, chapters, settings)  # first, since each page links to its own
     _put_in_place(book, chapters, formats)
     command = [_require()[0], "render", "--profile", book.profile, "--output-dir", out.name]
     if len(formats) == 1:
         command += ["--to", "typst" if formats == ("pdf",) else formats[0]]
     done = subprocess.run(
-        command, cwd=book.folder, capture_output=True, encoding="utf-8", errors="replace"
+        command,
+        cwd=book.folder,
+        env=environment,
+        capture_output=True,
+        encoding="utf-8",
+        errors="replace",
     )
-    log = COLOUR.sub("", done.stdout + done.stderr)
+    log = _COLOUR.sub("", done.stdout + done.stderr)
     if unresolved := _UNRESOLVED.search(log):
         label = next(filter(None, unresolved.groups()))
         cited = re.compile(rf"@{re.escape(label)}(?![\w-])")
-        users = [each.path for each in chapters if cited.search(chapters[each].markdown)]
+        users = [each.path for each, text in book.sources.items() if cited.search(text)]
         raise RenderError(
             f"The chapter {' and '.join(users)} has the unresolved reference @{label}."
         )

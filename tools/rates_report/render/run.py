@@ -1,123 +1,100 @@
-"""Running the chapters of a book, several at a time, unless an earlier render's results hold."""
+"""Running a book's chapters, several at a time. One that lacks its source is shown as stored."""
 
 import os
+import pickle
+import subprocess
 import sys
-from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from contextlib import closing
+from pathlib import Path
+from typing import Any
 
-from nbformat import NotebookNode
-
-from rates.atomic import write_bytes
 from rates.data.download import cache_folder, data_folder
-from rates.errors import MissingSourceError
+from rates.errors import MissingSourceError, RenderError
 from rates.parallel import ONE_BLAS_THREAD, cores
-from rates_report.display import GENERATED
-from rates_report.project import SETTINGS
-from rates_report.render import stored
+from rates_report.cache import package_folders
+from rates_report.render import stored, worker
 from rates_report.render.book import Book, Chapter
-from rates_report.render.chapter import Code, parse
+from rates_report.render.chapter import Code
 from rates_report.render.computed import Computed
-from rates_report.render.execute import Kernels, execute
-from rates_report.render.reuse import Kept, Ran
 from rates_report.settings import Settings
-from rates_report.shipped import code_of, is_shipped
-from rates_report.store import Store, package_folders, prune
 
 
-@dataclass(frozen=True)
-class Run:
-    """Unless it is ``strict``, a chapter is shown as stored if it is frozen or lacks a source."""
-
-    book: Book
-    settings: Settings
-    store: Store
-    engine: str
-    strict: bool
-
-    @property
-    def environment(self) -> dict[str, str]:
-        """The chapters may run in a staged copy, so each path is whole. They download nothing."""
-        homes = dict.fromkeys(str(package.parent) for package in package_folders())
-        paths = [os.environ.get("PYTHONPATH"), *homes]
-        ours = {
-            "RATES_SETTINGS": str(self.book.folder / SETTINGS),
-            "RATES_ENGINE": self.engine,
-            "RATES_DATA": str(data_folder()),
-            "RATES_CACHE": str(cache_folder()),
-            "RATES_OFFLINE": "1",
-            "QUARTO_PROFILE": self.book.profile,
-            "PYTHONPATH": os.pathsep.join(filter(None, paths)),
-        }
-        if self.store.stamp:  # in the book, other chapters fill the other cores
-            ours["RATES_CORES"] = "1"
-        return {**os.environ, **ONE_BLAS_THREAD, **self.store.environment, **ours}
+def chapter_environment(book: Book, renderer: str, fresh: bool) -> dict[str, str]:
+    """The chapters run in a copy of the book, so each path is whole. They download nothing."""
+    homes = dict.fromkeys(str(package.parent) for package in package_folders())
+    ours = {
+        "RATES_SCRATCH": str(book.folder.parent),
+        "RATES_FRESH": "1" if fresh else "",
+        "RATES_ENGINE": renderer,
+        "RATES_DATA": str(data_folder()),
+        "RATES_CACHE": str(cache_folder()),
+        "RATES_OFFLINE": "1",
+        "QUARTO_PROFILE": book.profile,
+        "QUARTO_PYTHON": sys.executable,
+        "PYTHONPATH": os.pathsep.join(filter(None, [os.environ.get("PYTHONPATH"), *homes])),
+        # Neither the user's start-up files nor their choice of backend may change the figures.
+        "IPYTHONDIR": str(book.folder.parent),
+        "MPLBACKEND": "module://matplotlib_inline.backend_inline",
+    }
+    if book.profile == "papers":  # other chapters fill the other cores
+        ours["RATES_CORES"] = "1"
+    return {**os.environ, **ONE_BLAS_THREAD, **ours}
 
 
-def run_chapters(run: Run, chapters: Sequence[Chapter]) -> dict[Chapter, Computed]:
-    # Every chapter is parsed first, so that a mistake in the last does not wait for the others.
-    parts = {each: list(parse(run.book.sources[each], each.path)) for each in chapters}
-    frozen = stored.frozen(run.book, run.strict or run.store.fresh)
-    # The slow chapters stand late in the book, and the home page reuses the others' results.
-    order, kernels = list(reversed(chapters)), Kernels()
-
-    def compute(chapter: Chapter) -> Computed:
-        may_keep = bool(run.store.stamp) and is_shipped(code_of(parts[chapter]))
-        own = _with_papers_answered(parts[chapter], run.settings) if may_keep else parts[chapter]
-        code = [part for part in own if isinstance(part, Code)]
-        progress = f"[{order.index(chapter) + 1}/{len(order)}] {chapter.path}"
-        if chapter in frozen:
-            sys.stderr.write(f"{progress}, as stored\n")
-            return stored.load(run.book, chapter, None, run.settings.papers)
+def _results(
+    jobs: list[worker.Job], folder: Path, environment: Mapping[str, str]
+) -> Iterator[tuple[str, Any]]:
+    """Each chapter's path with its outputs or its error, as they come."""
+    with subprocess.Popen(
+        [sys.executable, "-m", worker.__name__],
+        cwd=folder,
+        env=environment,
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+    ) as process:
+        assert process.stdin and process.stdout
         try:
-            outputs = iter(_outputs(run, code, chapter, kernels, progress, may_keep))
-        except MissingSourceError as error:
-            if run.strict:
-                raise
-            return stored.load(run.book, chapter, error, run.settings.papers)
-        computed = Computed(chapter.name)
-        for part in own:
-            computed.add(part, next(outputs) if isinstance(part, Code) else ())
-        return computed
-
-    with ThreadPoolExecutor(cores()) as pool:
-        running = [pool.submit(compute, chapter) for chapter in order]
-        try:
-            done = {chapter: each.result() for chapter, each in zip(order, running, strict=True)}
-        except BaseException:
-            started = [each for each in running if not each.cancel()]
-            while wait(started, timeout=0.2).not_done:
-                kernels.kill()
-            raise
+            pickle.dump((jobs, cores()), process.stdin)
+            process.stdin.close()
+            for _ in jobs:
+                if not (number := process.stdout.readline()):
+                    raise RenderError("The process that runs the chapters ended abruptly.")
+                job = jobs[int(number)]
+                if not job.result.is_file():
+                    raise RenderError(f"The chapter {job.chapter} ended its process abruptly.")
+                yield job.chapter, pickle.loads(job.result.read_bytes())
         finally:
-            kernels.close()
-            prune()
-    return {chapter: done[chapter] for chapter in chapters}
+            worker.kill_descendants(process.pid)
+            process.kill()
 
 
-def _with_papers_answered(parts: list[str | Code], settings: Settings) -> list[str | Code]:
-    """Most chapters ask only whether to show a comparison. That need not make them run again."""
-    answers = {"settings.papers": settings.papers, "not settings.papers": not settings.papers}
-    return [
-        str(answers[part.source])
-        if isinstance(part, Code) and part.inline and part.source in answers
-        else part
-        for part in parts
+def run_chapters(
+    book: Book,
+    parts: Mapping[Chapter, list[str | Code]],
+    settings: Settings,
+    environment: Mapping[str, str],
+    strict: bool,
+) -> dict[Chapter, Computed]:
+    """They start from the last, so that the home page finds the others' results in the cache."""
+    jobs = [
+        worker.Job(chapter.path, code, book.folder.parent / f"{chapter.name}.outputs")
+        for chapter, own in parts.items()
+        if (code := [part for part in own if isinstance(part, Code)])
     ]
+    results = {}
+    with closing(_results(jobs, book.folder, environment)) as coming:  # type: ignore[type-var]
+        for path, result in coming:
+            if isinstance(result, RenderError) or (strict and isinstance(result, Exception)):
+                raise result
+            results[path] = result
+            print(f"[{len(results)}/{len(jobs)}] {path}", file=sys.stderr)
 
+    def computed(chapter: Chapter) -> Computed:
+        result = results.get(chapter.path, [])
+        if isinstance(result, MissingSourceError):
+            return stored.load(book, chapter, result, settings.papers)
+        return Computed.of(chapter.name, parts[chapter], result)
 
-def _outputs(
-    run: Run, code: list[Code], chapter: Chapter, kernels: Kernels, progress: str, may_keep: bool
-) -> list[list[NotebookNode]]:
-    kept, folder = Kept(run.store, code, run.settings), run.book.folder
-    if may_keep and (ran := kept.load()):
-        sys.stderr.write(f"{progress}, as kept\n")
-        for name, content in ran.files.items():
-            write_bytes(folder / GENERATED / name, content)
-        return ran.outputs
-    sys.stderr.write(f"{progress}\n")
-    outputs, used = execute(code, chapter.path, folder, run.environment, kernels, may_keep)
-    if used.are_known:
-        files = {name: (folder / GENERATED / name).read_bytes() for name in used.generated}
-        kept.save(Ran(outputs, files), sorted(set(used.settings)))
-    return outputs
+    return {chapter: computed(chapter) for chapter in parts}

@@ -5,9 +5,9 @@ import re
 import pandas as pd
 
 from rates.errors import RatesError
-from rates.export import percent
-from rates.footnotes import Footnotes
 from rates.validation import refusal
+from rates_outbreak.export import percent
+from rates_outbreak.footnotes import Footnotes
 
 _ALWAYS_SHOWN = ("rate", "low", "high", "raw_rate", "std_error")
 PROPORTIONS = (

@@ -1,12 +1,13 @@
 """Results for other programs, at full precision, and a rate in per cent."""
 
+import csv
 import io
 from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-from pyarrow.csv import write_csv
+from pyarrow.csv import WriteOptions, write_csv
 
 
 def as_arrow(table: pd.DataFrame, text: Callable[[str], str] = str) -> pa.Table:
@@ -30,9 +31,11 @@ def _no_formula(text: str) -> str:
 
 
 def as_csv(table: pd.DataFrame) -> bytes:
-    content = io.BytesIO()
-    write_csv(as_arrow(table, _no_formula), content)
-    return content.getvalue()
+    """Arrow quotes all text, so the header is written apart, for tools that take it as it is."""
+    columns, header, rows = as_arrow(table, _no_formula), io.StringIO(), io.BytesIO()
+    csv.writer(header, lineterminator="\n").writerow(columns.column_names)
+    write_csv(columns, rows, WriteOptions(include_header=False))
+    return header.getvalue().encode() + rows.getvalue()
 
 
 def percent(rate: float, digits: int = 3) -> str:
