@@ -11,6 +11,8 @@ from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
 import joblib
+import numpy as np
+import pandas as pd
 from filelock import FileLock
 
 from rates.data.counts import Counts
@@ -38,31 +40,33 @@ def code_checksum() -> str:
     return joblib.hash([code, platform.python_version(), *map(version, _LIBRARIES)], "sha1")
 
 
-def _may_last(function: Callable[..., Any], arguments: list[Any]) -> bool:
-    """Whether the call depends on nothing but our code and its arguments, and is of public data."""
-    source, *others = arguments or [None]
+def _by_value(argument: Any) -> Any:
+    """An argument without what varies between equal ones, such as the caches within an index."""
+    if isinstance(argument, Counts):
+        return [_by_value(each) for each in vars(argument).values()]
+    if isinstance(argument, pd.DatetimeIndex):
+        return argument.astype(str).tolist()
+    if isinstance(argument, np.ndarray) and argument.dtype == float:
+        return argument.shape, argument.tobytes()
+    return argument
+
+
+def _folder_for(source: Any = None, *options: Any) -> Path | None:
+    """A result outlasts its render only if it is of public counts, and of no other file."""
     name = source.name if isinstance(source, Counts) else source
-    is_ours = str(getattr(function, "__module__", "")).partition(".")[0] in PACKAGES
-    paths = [each for each in others if isinstance(each, str | os.PathLike)]
-    reads_a_file = any(os.path.isfile(os.path.expanduser(each)) for each in paths)  # noqa: PTH111, PTH113
-    if not (is_ours and isinstance(name, str) and name in _PUBLIC) or reads_a_file:
-        return False
+    paths = [Path(each).expanduser() for each in options if isinstance(each, str | os.PathLike)]
+    is_public = isinstance(name, str) and name in _PUBLIC and not any(map(Path.is_file, paths))
+    if not is_public or os.environ.get("RATES_FRESH"):
+        return scratch_folder()
     download(name)  # a source that is missing or damaged fails as it would without a cache
-    return not os.environ.get("RATES_FRESH")
+    folder = cache_folder() / "results"
+    with suppress(OSError):
+        folder.mkdir(parents=True, exist_ok=True)
+    return folder if os.access(folder, os.W_OK) else scratch_folder()
 
 
 def _result(key: str, call: Callable[[], R]) -> R:
     return call()
-
-
-def _lasting(key: str, call: Callable[[], R]) -> R:
-    """The cache is compressed, so that a damaged entry fails its checksum and is computed again."""
-    folder = cache_folder() / "results"
-    with suppress(OSError):
-        folder.mkdir(parents=True, exist_ok=True)
-    memory = joblib.Memory(folder if os.access(folder, os.W_OK) else None, compress=1, verbose=0)
-    memory.reduce_size(MOST_BYTES)
-    return memory.cache(_result, ignore=["call"])(key, call)
 
 
 def cached(function: Callable[P, R]) -> Callable[P, R]:
@@ -71,17 +75,20 @@ def cached(function: Callable[P, R]) -> Callable[P, R]:
     What a function of our packages computes from a pinned source is cached for later renders too,
     by its arguments and the code's checksum. Outside a render, as in a notebook, nothing is cached.
     """
-    if not is_rendering():
-        return function
-    scratch = scratch_folder()
+    scratch, package = scratch_folder(), str(getattr(function, "__module__", "")).split(".")[0]
+    if not is_rendering() or package not in PACKAGES:
+        return joblib.Memory(scratch, verbose=0).cache(function) if scratch else function
 
     @wraps(function)
     def cached_function(*arguments: P.args, **keywords: P.kwargs) -> R:
-        if not _may_last(function, [*arguments, *keywords.values()]):
-            return joblib.Memory(scratch, verbose=0).cache(function)(*arguments, **keywords)
-        key = joblib.hash([code_checksum(), function, arguments, keywords], "sha1")
-        # Another chapter may be computing the same.
-        with FileLock(scratch / f"{key}.lock") if scratch else nullcontext():
-            return _lasting(key, partial(function, *arguments, **keywords))
+        given = [*arguments, *keywords.values()]
+        call = [function.__module__, function.__qualname__, [*keywords], *map(_by_value, given)]
+        key = joblib.hash([code_checksum(), call], "sha1")
+        # Compressed, a damaged entry fails its checksum, and is computed again.
+        memory = joblib.Memory(_folder_for(*given), compress=1, verbose=0)
+        memory.reduce_size(MOST_BYTES)
+        with FileLock(scratch / f"{key}.lock") if scratch else nullcontext():  # one computes it
+            once = memory.cache(_result, ignore=["call"])
+            return once(key, partial(function, *arguments, **keywords))
 
     return cached_function
