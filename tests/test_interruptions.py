@@ -11,7 +11,7 @@ import pytest
 
 import rates
 from rates.parallel import cores
-from tests.helpers import ROOT, contents, outbreak, use_chapters, wave
+from tests.helpers import contents, outbreak, use_chapters, wave
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="It needs POSIX signals and limits.")
 
@@ -28,9 +28,8 @@ time.sleep(600)
 
 
 def start(*arguments, **options):
-    environment = os.environ | {"PYTHONPATH": str(ROOT)}
     line = [sys.executable, "-m", "rates", *map(str, arguments)]
-    return psutil.Popen(line, env=environment, stderr=subprocess.PIPE, text=True, **options)
+    return psutil.Popen(line, stderr=subprocess.PIPE, text=True, **options)
 
 
 def wait_until(condition):

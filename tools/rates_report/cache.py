@@ -43,7 +43,7 @@ def code_checksum() -> str:
 def _by_value(argument: Any) -> Any:
     """An argument without what varies between equal ones, such as the caches within an index."""
     if isinstance(argument, Counts):
-        return [_by_value(each) for each in vars(argument).values()]
+        return [_by_value(each) for each in vars(argument.changed(origin=None)).values()]
     if isinstance(argument, pd.DatetimeIndex):
         return argument.astype(str).tolist()
     if isinstance(argument, np.ndarray) and argument.dtype == float:

@@ -20,6 +20,7 @@ import psutil
 from IPython.core.displayhook import DisplayHook
 from IPython.core.displaypub import DisplayPublisher
 from IPython.core.interactiveshell import InteractiveShell
+from matplotlib.figure import Figure
 from traitlets.config import Config
 
 from rates.errors import MissingSourceError, RenderError
@@ -27,7 +28,7 @@ from rates_report.render.chapter import Code
 from rates_report.render.computed import PRINTED, Output
 from rates_report.render.figures import png_and_svg
 
-_LIBRARIES = ("matplotlib.pyplot", "scipy.stats", "seaborn", "rates.plots")
+_LIBRARIES = ("matplotlib.pyplot", "scipy.stats", "seaborn", "rates_outbreak.plots")
 _outputs: list[Output] = []  # of the code that is running
 
 
@@ -70,7 +71,7 @@ def _execute(job: Job) -> list[list[Output]] | Exception:
     )
     formatter, outputs = shell.display_formatter.mimebundle_formatter, []  # type: ignore[union-attr]
     for piece in job.code:
-        formatter.for_type_by_name("matplotlib.figure", "Figure", png_and_svg(piece))
+        formatter.for_type(Figure, png_and_svg(piece))
         with redirect_stdout(_Printed()):  # type: ignore[type-var]
             ran = shell.run_cell(piece.source)
         if isinstance(ran.error_in_exec, MissingSourceError):
