@@ -183,7 +183,6 @@ def book(_: rates.Counts, folder: Path, __: float | None) -> None:
         "The book, built-in engine": ("builtin", [*ours, "--engine=builtin"]),
         "Again, for 2021-11-16": ("builtin", [*ours, "--engine=builtin", "--date=2021-11-16"]),
         "Again, for 2024-01-14": ("builtin", [*ours, "--engine=builtin", "--date=2024-01-14"]),
-        "The book, with --fresh": ("fresh", [*ours, "--engine=builtin", "--fresh"]),
     }
     if found := quarto.find():
         renders["The book, --engine quarto"] = ("engine", [*ours, "--engine=quarto"])

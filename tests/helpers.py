@@ -19,7 +19,16 @@ from rates_cli import main
 ROOT = Path(__file__).parents[1]
 PYTHONPATH = os.pathsep.join([str(ROOT), str(ROOT / "tools")])
 FIELD = ROOT / "tests/field"  # invented files, in the shapes that agencies publish
-NEED_NO_DATA = ("method", "realtime", "equations", "choosing", "sources")  # they need no source
+NEED_NO_DATA = (
+    "method",
+    "realtime",
+    "equations",
+    "choosing",
+    "sources",
+    "cohorts",
+    "trial",
+    "line-lists",
+)  # they need no source
 
 
 ENGINES = ["builtin", pytest.param("quarto", marks=pytest.mark.quarto)]

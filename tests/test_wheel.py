@@ -29,12 +29,10 @@ def run(site, folder, *arguments):
     )
 
 
-def test_a_wheel_verifies_the_papers_in_an_empty_folder(site, tmp_path, real):
-    for source in ("jhu-2022", "who-2023", "sars-hong-kong", "nyt-2021", "china-2020"):
-        real(source)
-    done = run(site, tmp_path, "verify")
-    assert done.returncode == 0, done.stderr
-    assert "are exact" in done.stderr and "not checked" not in done.stderr
+def test_a_wheel_finds_the_reproductions_and_the_named_sources(site, tmp_path, no_data):
+    done = run(site, tmp_path, "verify", "--format=csv")
+    assert done.returncode == 0 and re.search(r"lags/mean.*exact", done.stdout), done.stderr
+    assert "ebola-drc" in run(site, tmp_path, "data").stdout
 
 
 def test_a_wheel_renders_the_book_in_an_empty_folder_without_data(site, tmp_path, no_data):

@@ -6,11 +6,11 @@ import pytest
 import rates
 from rates_cli import main
 from rates_report.check.verdicts import judge, printed_numbers
-from rates_report.project import BOOK_SOURCES
+from rates_report.project import PAPERS_SOURCES
 
 
 def test_what_should_reproduce_does(real):
-    for name in BOOK_SOURCES:
+    for name in PAPERS_SOURCES:
         real(name)
     table = rates.verify()
     assert table.verdict.tolist() == printed_numbers().expected.tolist()

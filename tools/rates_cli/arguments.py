@@ -84,7 +84,7 @@ def build_parser() -> argparse.ArgumentParser:
     add("--out", metavar="DIR", help="default: _book")
     add("--engine", choices=("auto", "quarto", "builtin"), help="auto takes Quarto if installed")
     add("--strict", nargs=0, const=True, help="fail if a source is missing")
-    add("--fresh", nargs=0, const=True, help="compute everything, and use nothing that was kept")
+    add("--fresh", nargs=0, const=True, help="compute everything, and use no cached result")
     add("--data", metavar="SOURCE", help=f"report on this alone: {_SOURCE}")
     report.add_groups(
         options.SituationOptions,

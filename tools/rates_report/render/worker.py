@@ -50,7 +50,7 @@ class _Printed(io.TextIOBase):
 
 
 class _Displayed(DisplayPublisher):
-    def publish(self, data: Output, *_: Any, **__: Any) -> None:  # type: ignore[override]
+    def publish(self, data: Output, *_: Any, **__: Any) -> None:
         _outputs.append(data)
 
 
@@ -72,7 +72,7 @@ def _execute(job: Job) -> list[list[Output]] | Exception:
     formatter, outputs = shell.display_formatter.mimebundle_formatter, []  # type: ignore[union-attr]
     for piece in job.code:
         formatter.for_type(Figure, png_and_svg(piece))
-        with redirect_stdout(_Printed()):  # type: ignore[type-var]
+        with redirect_stdout(_Printed()):
             ran = shell.run_cell(piece.source)
         if isinstance(ran.error_in_exec, MissingSourceError):
             return ran.error_in_exec
