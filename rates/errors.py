@@ -16,7 +16,9 @@ _IRREGULAR_FLAGS = {"locations": "--location", "intercept": "--no-intercept"}
 class RatesError(ValueError):
     """A mistake that the user can mend. The message names the cause and the remedy."""
 
-    file = ""  # the name that the message begins with, if it is about a file
+
+class AmbiguousInputError(RatesError):
+    """A file leaves questions open. The message has each, with the options that settle it."""
 
 
 class MissingSourceError(RatesError):

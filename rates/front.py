@@ -4,6 +4,7 @@ Plain counts and the papers' methods are served here. A user's file or one of ou
 handed to a tool, as pandas hands a workbook to openpyxl.
 """
 
+from collections.abc import Sequence
 from os import PathLike
 from typing import TYPE_CHECKING, Any, TypeGuard, Unpack
 
@@ -12,6 +13,7 @@ import pandas as pd
 from rates import estimation
 from rates.data import reading
 from rates.data.counts import Counts
+from rates.data.dates import DateLike
 from rates.models import METHODS
 
 if TYPE_CHECKING:
@@ -51,7 +53,15 @@ def read(source: "AnySource", **options: Unpack["ReadKeywords"]) -> Counts:
 
 
 def estimate(
-    source: "AnySource", method: str | None = None, **options: Unpack["EstimateKeywords"]
+    source: "AnySource",
+    method: str | None = None,
+    *,
+    date: DateLike | None = None,
+    start: DateLike | None = None,
+    end: DateLike | None = None,
+    locations: str | Sequence[str] | None = None,
+    baseline: float | None = None,
+    **options: Unpack["EstimateKeywords"],
 ) -> pd.DataFrame:
     """Case fatality rates with 95% intervals. Each uses no data after its date.
 
@@ -86,14 +96,15 @@ def estimate(
         >>> table[["cases", "deaths", "rate"]].round(5).to_dict("records")
         [{'cases': 32895.0, 'deaths': 62.0, 'rate': 0.00188}]
     """
-    given: dict[str, Any] = {name: value for name, value in options.items() if value is not None}
+    own = {"date": date, "start": start, "end": end, "locations": locations, "baseline": baseline}
+    given: dict[str, Any] = {key: x for key, x in {**own, **options}.items() if x is not None}
     if _is_plain(source) and isinstance(method, str) and method in METHODS:
         names = {*estimation.KEYWORDS, *estimation.option_names(estimation.method_function(method))}
         if given.keys() <= names and not isinstance(given.get("covariates"), str | PathLike):
             return estimation.estimate(read(source), method, **given)
     from rates_reader import api
 
-    return api.estimate(source, method, **options)
+    return api.estimate(source, method, **given)
 
 
 def _is_plain(source: object) -> TypeGuard[str | Counts]:

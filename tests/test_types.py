@@ -5,7 +5,6 @@ import sys
 from dataclasses import fields
 
 import rates
-from rates.estimation import KEYWORDS
 from rates_outbreak import METHODS
 from rates_outbreak.estimation import method_options
 from rates_reader.options import READ_OPTIONS, EstimateKeywords, ReportKeywords
@@ -41,7 +40,6 @@ def test_the_declared_keywords_are_the_real_options():
     of_methods = {name for method in METHODS for name in method_options(method)}
     assert set(EstimateKeywords.__annotations__) == {
         *of_methods,
-        *KEYWORDS,
         "unknown",
         *READ_OPTIONS,
     }

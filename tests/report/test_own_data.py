@@ -81,10 +81,10 @@ def test_names_stay_text(report):
     assert "'" + NAMES[1] in pd.read_csv(report / "generated/current.csv").location.tolist()
 
 
-def test_its_notebooks_run_in_another_folder_and_show_its_figures(report, tmp_path):
+def test_its_notebooks_run_beside_the_file_and_show_its_figures(report):
     notebooks = sorted(report.glob("generated/*.ipynb"))
     assert len(notebooks) == len(list(report.glob("*.html")))
-    shown = [each for path in notebooks for each in run_notebook(path, tmp_path)]
+    shown = [each for path in notebooks for each in run_notebook(path, report.parent)]
     images = {base64.b64decode(each["image/png"]) for each in shown if "image/png" in each}
     assert images == {path.read_bytes() for path in report.glob("figures/*.png")}
 

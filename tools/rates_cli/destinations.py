@@ -21,7 +21,7 @@ _NOT_WRITTEN = ("xls", "xlsm", "xlsb", "ods", "docx", "pdf", "parquet")
 def _inputs(arguments: dict[str, Any]) -> list[os.stat_result]:
     """Every file that the command may read."""
     from rates.data.download import homes
-    from rates_reader.guess.companions import siblings
+    from rates_reader.publishers import siblings
 
     names = [arguments[key] for key in _INPUTS if arguments.get(key)]
     paths = [Path(name).expanduser() for name in names]

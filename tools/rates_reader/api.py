@@ -39,7 +39,7 @@ def estimate(source: AnySource, method: str | None = None, **options: Any) -> pd
     totals_suffice = method in estimation.TOTALS and not given.keys() & {"date", "start", "end"}
     counts = _read(source, of_file, totals_suffice).changed(origin=None)  # frees the file's cells
     if method == "two-stage" and isinstance(given.get("covariates"), str | os.PathLike):
-        from rates_reader.covariates import read_covariates
+        from rates_reader.side_tables import read_covariates
 
         given["covariates"] = read_covariates(given["covariates"])
     return estimation.estimate(counts, method, **given)
@@ -147,7 +147,7 @@ def _read(source: AnySource, options: Mapping[str, Any], totals_suffice: bool = 
 
     _check_exists(source)
     file = read_own(source, answers, totals_suffice)
-    counts = file.counts.changed(needs_diagnosis=True)
+    counts = file.counts
     if text := abrupt_end(counts):  # only a result for the last date is warned of it
         counts = counts.changed(Note("Cases stop", text, odd=False))
     counts = _prepared(counts, file.answers)
@@ -165,7 +165,7 @@ def _warn_of(notes: Iterable[Note]) -> None:
 def _prepared(counts: Counts, answers: Answers) -> Counts:
     """Follow the options that any source takes."""
     if "population" in answers:
-        from rates_reader.populations import with_populations
+        from rates_reader.side_tables import with_populations
 
         earlier, counts = counts, with_populations(counts, answers)
         _warn_of(() if counts.needs_diagnosis else counts.notes[len(earlier.notes) :])

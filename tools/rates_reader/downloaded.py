@@ -6,17 +6,14 @@ from pathlib import Path
 import numpy as np
 
 from rates.errors import RatesError, some
-from rates_reader.candidates import read_file
-from rates_reader.files.text import SHORT_ROWS
+from rates_reader.own import read_own
 
 LEAST_KEPT = 0.9  # of the last copy's span of dates, cases and deaths
 
 
 def _contents(path: Path) -> tuple[dict[str, str], dict[str, float]]:
     """The places' names, by their codes if they have any, since names change; and the totals."""
-    counts = read_file(path)[0]
-    if any(note.topic == SHORT_ROWS for note in counts.notes):
-        raise RatesError("the table is cut short")
+    counts = read_own(path, {}).counts
     codes = zip(counts.codes or counts.locations, counts.locations, strict=True)
     return {code or name: name for code, name in codes}, {
         "days": (counts.dates[-1] - counts.dates[0]).days + counts.step,
@@ -33,7 +30,7 @@ def check_current(new: Path, previous: Path | None, has_length: bool) -> None:
     try:
         places, totals = _contents(new)
     except RatesError as error:
-        cause = str(error).removeprefix(f"{error.file}: ").partition(". ")[0]
+        cause = str(error).removeprefix(f"{new.name}: ").partition(". ")[0]
         raise OSError(f"the answer is not a table of counts: {cause}") from None
     content, last_content, remedy = new.read_bytes(), b"", ""
     if previous:

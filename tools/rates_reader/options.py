@@ -298,11 +298,9 @@ class ReadKeywords(
 
 class EstimateKeywords(
     ReadKeywords, DelayOptions, UnknownOptions, TwoStageOptions, ExtensionOptions,
-    DistributedLagOptions, DateAndPlaceOptions, total=False,
+    DistributedLagOptions,
 ):  # fmt: skip
-    """What `rates.estimate` takes."""
-
-    baseline: float | None
+    """What `rates.estimate` takes, beyond the dates, the places and the baseline."""
 
 
 class ReportKeywords(

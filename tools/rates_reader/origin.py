@@ -1,156 +1,183 @@
-"""What counts keep of their file: its patients, and the way back to its other columns."""
+"""The way back from counts to their file's other columns, for `rates.tabulate`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from rates.data.counts import Counts, Note
-from rates.data.dates import WEEK
-from rates.errors import option, plural, typed
-from rates_outbreak.arrays import NO_DAY
-from rates_outbreak.events import NO_BAND, Events
-from rates_outbreak.patients.follow_up import FollowUp, with_losses
-from rates_outbreak.patients.outcome import Outcome
-from rates_outbreak.tabulation.columns import Entries, Grouper, Request
-from rates_reader.gathering import with_events
-from rates_reader.groups.entries import CountColumns
-from rates_reader.groups.grouping import grouping
-from rates_reader.groups.labels import labels_like
-from rates_reader.groups.patients import PatientColumns
-from rates_reader.guess.outcomes import is_no, only_says_alive
-from rates_reader.layouts import as_of, line_list
-from rates_reader.layouts.apply import Result
-from rates_reader.layouts.part import Part
-from rates_reader.layouts.sheet import Sheet
+from rates.arrays import Bools, Ints
+from rates.data import ROLES
+from rates.data.counts import ONE_PLACE, Counts
+from rates.data.dates import UNDATED
+from rates.errors import RatesError, warn
+from rates_outbreak.arrays import NO_DAY, grouped, summed_by_cell
+from rates_outbreak.grid import columns_of
+from rates_outbreak.tabulation.columns import (
+    UNDATED_PERIOD,
+    UNKNOWN,
+    Entries,
+    Grouper,
+    Grouping,
+    Request,
+)
+from rates_reader import calendar, cells, grouping, labels
+from rates_reader.grid import positions
+from rates_reader.grouping import CASE_DATE, PLACE, Groups
+from rates_reader.part import Part
 
-LONE_DAYS, MANY_DATES = 28, 40
+MOST_SURPLUS = 0.05  # by which the groups may exceed the file's own totals
 
 
 @dataclass(frozen=True, eq=False)
 class Origin:
-    """``sheets`` has each part's rows that count. Their columns are read when they are asked for.
+    """It answers `Columns`. Without any parts, it can group by location and date alone.
 
-    It answers `rates.data.columns.Columns`. Without any parts, it can group by location alone.
     The columns may identify patients, so an origin is not pickled: it comes back as None.
     """
 
     parts: Sequence[Part] = ()
-    sheets: Sequence[Sheet] = ()
 
     @property
     def titles(self) -> Sequence[str]:
-        return self.sheets[0].titles if self.sheets else []
+        return list(self.parts[0].sheet) if self.parts else []
 
     def of_patients(self, counts: Counts, requests: Sequence[Request]) -> Grouper:
-        return partial(grouping, PatientColumns(counts, self.parts, self.sheets, requests))
+        patients = counts.patients
+
+        def group(wanted: Request) -> Grouping:
+            title = grouping.title_for(wanted, self.titles)
+            if title == CASE_DATE:
+                days = calendar.require_dates(patients.day, wanted.name)
+                return _grouping(wanted, grouping.by_date(days, wanted))
+            if title != PLACE:
+                return _grouping(wanted, self._by_column(title, wanted), patients.row)
+            if grouping.all_differ(len(counts.locations), patients.weight.sum()):
+                raise grouping.one_by_one("The column of places", wanted)
+            return _grouping(wanted, _places(counts, wanted), patients.place)
+
+        return group
+
+    def _by_column(self, title: str, wanted: Request) -> Groups:
+        """Among places of one name, each keeps its own row, as it does in the estimates."""
+        part = self.parts[0]
+        placing = part.named("location_column")
+        if title in placing[:-1] and not wanted.cuts:
+            own = part.sheet[placing[placing.index(title) :]]
+            wider = grouped(*(cells.codes(own[each].str.lower()) for each in own))
+            names = own[title].str.lower()
+            has_namesake = pd.Series(wider).groupby(names.to_numpy()).transform("nunique") > 1
+            full = own[title].str.cat(own.iloc[:, 1:].reset_index(drop=True).to_numpy(), sep=", ")
+            column = own[title].mask(has_namesake.to_numpy() & (names != ""), full)
+            return grouping.by_label(column, part.reading["missing"])
+        return grouping.by_column(part, title, wanted)
 
     def of_counts(
         self, counts: Counts, requests: Sequence[Request], last: int, places: Sequence[int]
     ) -> tuple[Entries, Grouper]:
-        columns = CountColumns(counts, self.parts, self.sheets, requests, last, places)
-        return columns.entries(), columns.group
+        dating = [CASE_DATE, *(self.parts[0].named("date_column") if self.parts else ())]
+        titles = {each: grouping.title_for(each, self.titles) for each in requests}
+        own = [each for each in requests if titles[each] not in (PLACE, *dating)]
+        rows, groups = self._split(counts, own) if own else (_entries([], [], [], []), [])
+        rows = pd.concat([rows, *_remainders(counts, rows)], ignore_index=True)
+        is_whole = last == len(counts.dates) - 1
+        in_time = np.where(rows.period == UNDATED_PERIOD, is_whole, rows.period <= last)
+        rows = rows[in_time & rows.place.isin(places)]
+        role, place, period = (rows[each].to_numpy(int) for each in ("role", "place", "period"))
+        found = [rows[at].fillna(-1).to_numpy(int) for at in range(len(own))]
+        unit, amount = grouped(place, *(each + 1 for each in found)), rows.amount.to_numpy(float)
+        is_silent = np.zeros(len(unit), bool)
+        if own and len(unit) and not counts.blanks_may_be_zeros:
+            of_deaths = role == ROLES.index("deaths")
+            has_rows, has_deaths = (
+                np.bincount(unit, x) > 0 for x in (of_deaths, of_deaths & ~np.isnan(amount))
+            )
+            is_silent = (has_rows & ~has_deaths)[unit]
 
-    def labels_like(self, text: str, title: str, labels: Sequence[str]) -> list[str]:
-        return labels_like(text, title, labels)
+        def group(wanted: Request) -> Grouping:
+            if wanted in own:
+                return _grouping(wanted, (found[own.index(wanted)], groups[own.index(wanted)]))
+            if grouping.title_for(wanted, self.titles) == PLACE:
+                return _grouping(wanted, _places(counts, wanted), place)
+            if counts.step == UNDATED:
+                raise RatesError(f"There are no dates in {counts.name}, so it has no periods.")
+            days = np.append(counts.dates.to_numpy("datetime64[D]").astype(int), NO_DAY)[period]
+            return _grouping(wanted, grouping.by_date(days, wanted))._replace(is_of_periods=True)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+        listed = [part.reading.roles[0] for part in self.parts if part.is_list]
+        lacks_deaths: Bools = is_silent | counts.lacks_deaths[place]
+        return Entries(role, period, amount, unit, lacks_deaths, listed), group
+
+    def _split(self, counts: Counts, own: list[Request]) -> tuple[pd.DataFrame, list[list[str]]]:
+        """The counts of all files, with a column of positions and the labels for each request."""
+        found, names = [], [dict[str, int]() for _ in own]
+        for part in self.parts:
+            titles = [grouping.title_for(each, list(part.sheet)) for each in own]
+            rows = part.counts_by(titles)
+            rows = rows[rows.role.isin(list(counts.series))]
+            is_combined = counts.locations == (ONE_PLACE,)
+            place = (1 - is_combined) * positions(part, counts.locations)[rows.row]
+            day = rows.day.to_numpy()
+            period = columns_of(counts, day)
+            entries = _entries(pd.Index(ROLES).get_indexer(rows.role), place, period, rows.amount)
+            for at, (wanted, title) in enumerate(zip(own, titles, strict=True)):
+                position, texts = Origin([part])._by_column(title, wanted)
+                known = [names[at].setdefault(text, len(names[at])) for text in texts]
+                entries[at] = np.array([*known, -1])[position[rows.row]]
+            found.append(entries[(place >= 0) & ((period >= 0) | (day == NO_DAY))])
+        return pd.concat(found, ignore_index=True), [list(each) for each in names]
+
+    def labels_like(self, text: str, title: str, names: Sequence[str]) -> list[str]:
+        return labels.labels_like(text, title, names)
+
+    def __reduce__(self) -> tuple[Callable[[], None], tuple[()]]:
         return type(None), ()
 
     def __deepcopy__(self, memo: Any) -> "Origin":
         return self
 
 
-def with_origin(counts: Counts, result: Result) -> Counts:
-    parts = result.parts
-    sheets = [line_list.read_patients(p)[0] if p.has_patients else p.sheet for p in parts]
-    counts = counts.changed(origin=Origin(parts, sheets), is_listed=parts[0].has_patients)
-    if counts.step <= WEEK:
-        counts = with_events(counts, parts, sheets)
-    if not parts[0].has_patients or len(parts) > 1:  # separate files link no death to its case
-        return counts
-    listed = _followed(parts[0], counts)
-    return counts.changed(
-        *_without_outcomes(listed), *_lone_end(listed), patients=with_losses(listed)
+def _entries(role: Any, place: Any, period: Any, amount: Any) -> pd.DataFrame:
+    return pd.DataFrame(
+        {"role": role, "place": place, "period": period, "amount": np.asarray(amount)}
     )
 
 
-def _followed(part: Part, counts: Counts) -> FollowUp:
-    (sheet, patients), reading = line_list.read_patients(part), part.reading
-    dating = sheet.named(reading, "other_date")  # whose order of day and month is known
-    titles = [title for title in reading["report_date"] if title in dating]
-    report = as_of.latest_day(sheet, reading, titles)
-    position = {name.casefold(): row for row, name in enumerate(counts.locations)}
-    rows = np.array([position.get(name.casefold(), -1) for name in patients.places.names], np.int32)
-    is_dated_by_end = (patients.main_day == NO_DAY) & (patients.day == patients.end_day)
-    has_delay = (patients.end_day != NO_DAY) & ~is_dated_by_end
-    words = [entry.rpartition("=")[2] for entry in reading["recovered"]] or [""]
-    everyone = FollowUp(
-        row=np.arange(len(patients.day), dtype=np.int32),
-        place=rows[patients.places.index],
-        band=np.zeros(len(patients.day), np.int8),
-        day=patients.day,
-        reported=np.where(report == NO_DAY, patients.day, np.maximum(report, patients.day)),
-        outcome=patients.outcome,
-        end_day=patients.end_day,
-        delay=np.where(has_delay, (patients.end_day - patients.day).clip(0), np.nan),
-        report_lag=np.zeros(len(patients.day), np.int32),
-        weight=patients.weight,
-        today=counts.last_day(-1),
-        grain=counts.step,
-        records_recoveries=counts.recoveries is not None,
-        says_only_alive=all(only_says_alive(each) or is_no(each) for each in words),
-    )
-    placed = everyone if (rows >= 0).all() else everyone.keep(everyone.place >= 0)
-    return _with_ages_and_lags(placed, counts.events)
+def _places(counts: Counts, wanted: Request) -> Groups:
+    """Counts without places have the one place "All", which is no group."""
+    if wanted.cuts:
+        raise RatesError(f"{wanted.name!r} holds places, which cannot be cut.")
+    names = [""] if counts.locations == (ONE_PLACE,) else counts.locations
+    return grouping.by_label(pd.Series(names, name="location"))
 
 
-def _with_ages_and_lags(patients: FollowUp, events: Mapping[str, Events]) -> FollowUp:
-    """The events of a list are its patients and its deaths, in the same order."""
-    cases, deaths = events.get("cases"), events.get("deaths")
-    if cases is not None and cases.band is not None:
-        patients.band[:] = cases.band - NO_BAND
-    if deaths is not None and deaths.reported is not None:
-        patients.report_lag[patients.outcome == Outcome.DIED] = deaths.reported - deaths.day
-    return patients
+def _grouping(wanted: Request, groups: Groups, rows: Ints | slice = slice(None)) -> Grouping:
+    position, names = groups[0][rows], groups[1]
+    names = [f"{name} (a group)" if name == ONE_PLACE else name for name in names]
+    return Grouping(wanted.name, np.where(position < 0, len(names), position), [*names, UNKNOWN])
 
 
-def _lone_end(patients: FollowUp) -> list[Note]:
-    """One mistyped date would move the list's last day, and make all who are still ill overdue."""
-    if patients.grain > 1 or not (patients.outcome == Outcome.NONE).any():
-        return []
-    days = np.concatenate([patients.day, patients.end_day])
-    days = days[days != NO_DAY]
-    if len(days) < MANY_DATES:
-        return []
-    before, last = np.partition(days, -2)[-2:]
-    if last - before <= LONE_DAYS:
-        return []
-    date = str(np.datetime64(int(last), "D"))
-    text = (
-        f"One date, {date}, comes {last - before} days after all others, and the rates are for "
-        f"that day. If it is mistyped, use {typed(stray=[date])}."
-    )
-    return [Note("Lone last date", text)]
-
-
-def _without_outcomes(patients: FollowUp) -> list[Note]:
-    topic, is_open = "No outcome", patients.outcome == Outcome.NONE
-    said = patients.weight[patients.is_lost].sum()
-    said_lost = f"The list calls {said:,.0f} lost. " if said else ""
-    if not (said or is_open.any()):
-        return []
-    if not patients.records_recoveries:
-        text = f"{said_lost}It records only deaths, so every other patient is taken to be alive."
-        return [Note(topic, text if said else text.replace("It", "The list"), odd=False)]
-    days = patients.overdue_days
-    overdue = patients.weight[is_open & (patients.elapsed > days)].sum()
-    recent = patients.weight[is_open].sum() - overdue
-    text = (
-        f"{said_lost}Taken to be lost, as undated or over {days} days past their date: "
-        f"{plural(overdue, 'patient')}. Perhaps still ill: {recent:,.0f}. "
-        f"{option('unknown')} says what to suppose of the lost."
-    )
-    return [Note(topic, text, odd=False)]
+def _remainders(counts: Counts, split: pd.DataFrame) -> list[pd.DataFrame]:
+    """What the counts hold beyond those that were split. Its group is not known."""
+    found = []
+    for role, grid in counts.series.items():
+        rest = np.column_stack([grid, counts.undated.get(role, np.zeros(len(grid)))])
+        own = split[split.role == ROLES.index(role)]
+        cell = (own.place * rest.shape[1] + own.period % rest.shape[1]).to_numpy(int)
+        rest = rest - summed_by_cell(cell, own.amount.to_numpy(float), rest.shape, is_complete=True)
+        surplus, total = -np.nansum(rest), counts.totals[role].sum()
+        if len(split) and surplus > MOST_SURPLUS * total:
+            raise RatesError(
+                f"These groups add up to {total + surplus:,.0f} {role}, and the file has "
+                f"{total:,.0f}. They overlap, or a running total moves between them."
+            )
+        if len(split) and surplus > 0:
+            warn(f"The groups add up to {surplus:,.0f} {role} more than the file's own totals.")
+        elif not len(split) or surplus < 0:
+            rest[rest[:, UNDATED_PERIOD] == 0, UNDATED_PERIOD] = np.nan
+            place, period = np.nonzero(~np.isnan(rest))
+            amount = rest[place, period]
+            period[period == len(counts.dates)] = UNDATED_PERIOD
+            found.append(_entries(ROLES.index(role), place, period, amount))
+    return found

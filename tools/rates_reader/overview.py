@@ -1,96 +1,51 @@
-"""A table's columns in brief, for a person to say which is which. It names no patient."""
+"""A sheet's columns in brief, for a person to say which is which. It names no patient."""
 
-from collections.abc import Iterator
+import pandas as pd
 
-import numpy as np
+from rates.errors import option, plural, some
+from rates_reader import cells, dates
+from rates_reader.numbers import holds_numbers, is_number, numbers
+from rates_reader.reading import Reading
+from rates_reader.vocabulary import name_of
 
-from rates.arrays import Floats
-from rates.errors import plural, some
-from rates_reader.files.cells import Cells
-from rates_reader.files.dates import readings
-from rates_reader.files.marks import is_blank
-from rates_reader.files.numbers import is_number, number
-from rates_reader.guess.vocabulary import name_of, word_set
-from rates_reader.layouts.sheet import Sheet
-
-MOST_LINES, MOST_COLUMNS, MOST_NAMED = 14, 200, 12  # so that it fits a screen
-LONGEST_TITLE, LONGEST_LABEL, VALUES_SHOWN, VALUES_JUDGED = 48, 24, 3, 200
-MOST_LABELS, LEAST_ROWS_A_LABEL = 8, 4  # rarer labels might be those of single patients
-LEAST_CODE_DIGITS = 5
-_IDENTIFYING = word_set(
-    "id uid uuid identifier epid patient record mrn name nom nombre nome surname phone tel address"
-)
-_OF_GROUPS = word_set("status outcome type class group result")
+MOST_LINES, LONGEST_TITLE, VALUES_SHOWN = 20, 48, 3
+LEAST_CODE = 1_000_000  # numbers so large may be telephones or records
 
 
-def overview(sheet: Sheet) -> str:
-    """A line for each column. If they are many, those of numbers and of labels come first."""
-    columns = sheet.get(sheet.titles[:MOST_COLUMNS])
-    has_dates_in_turn = any(_is_regular_calendar(cells) for cells in columns)
-    lines = {cells.title: _in_brief(cells, has_dates_in_turn) for cells in columns if cells.filled}
-    telling = sorted(lines, key=lambda title: ":" not in lines[title])[:MOST_LINES]
-    shown = [title for title in lines if title in telling]
-    width = min(max(map(len, shown), default=0), LONGEST_TITLE)
-    text = [f"  {title[: 2 * LONGEST_TITLE]:{width}}  {lines[title]}" for title in shown]
-    if rest := [title[:LONGEST_TITLE] for title in sheet.titles if title not in shown]:
-        text.append(f"  Further columns: {some(rest, MOST_NAMED)}")
-    return "\n".join(text)
+def ask_for_columns(sheet: pd.DataFrame, reading: Reading, roles: list[str]) -> None:
+    """End the reading, since nothing more can be checked without these series."""
+    titles = list(sheet)[: 10 * MOST_LINES]
+    if 2 * sum(is_number(title) or dates.is_day(title) for title in titles[:4]) > len(titles[:4]):
+        text = "It seems to have no header. Add a row such as date,location,new_cases,new_deaths."
+    else:
+        briefs = {title: _in_brief(sheet[title], reading) for title in titles}
+        shown = sorted(briefs, key=lambda title: ":" not in briefs[title])[:MOST_LINES]
+        width = min(max(map(len, shown)), LONGEST_TITLE)
+        lines = [f"    {t[: 2 * width]:{width}}  {briefs[t]}" for t in briefs if t in shown]
+        if rest := [title[:LONGEST_TITLE] for title in sheet if title not in shown]:
+            lines.append(f"    Further columns: {some(rest, MOST_LINES)}")
+        flags = " ".join(f"{option(f'{role}_column')} NAME" for role in roles)
+        kinds = f"{option('counts')} daily or cumulative"
+        lines.append(f"  If they are counts: {flags}, and {kinds}")
+        if "deaths" in roles and "cases" in reading.roles:
+            lines.append(f"  If the deaths are in another file: {option('deaths_file')} FILE")
+            lines.append(f"  If each row is a patient: {option('outcome_column')} NAME --died WORD")
+        text = f"No name says which column holds the {' or the '.join(roles)}. The columns are:\n"
+        text += "\n".join(lines).replace("--died", option("died"))
+    reading.ask(text, {})
+    reading.findings.raise_questions()
 
 
-def has_few_labels(cells: Cells) -> bool:
-    """Whether the column sorts the rows into a few groups, which may be shown."""
-    labels = len(cells.sample(MOST_LABELS + 1))
-    is_named_so = name_of(cells.title).has(_IDENTIFYING) and not name_of(cells.title).has(
-        _OF_GROUPS
-    )
-    return 0 < labels <= min(MOST_LABELS, len(cells.index) / LEAST_ROWS_A_LABEL) and not is_named_so
-
-
-def _holds_dates(cells: Cells) -> bool:
-    sample = cells.sample(VALUES_JUDGED)
-    return 2 * sum(bool(readings(x)) and not is_number(x) for x in sample) > len(sample)
-
-
-def _is_regular_calendar(cells: Cells) -> bool:
-    """Each date has as many rows, as in a table of counts, and unlike a list of patients."""
-    return _holds_dates(cells) and np.ptp(cells.tally) == 0
-
-
-def _in_brief(cells: Cells, has_dates_in_turn: bool) -> str:
-    sample = cells.sample(VALUES_JUDGED)
-    if _holds_dates(cells):
+def _in_brief(column: pd.Series, reading: Reading) -> str:
+    is_personal = name_of(str(column.name)).has(cells.PERSONAL)
+    if cells.mostly(column, dates.is_day):
         return "dates"
-    if 2 * sum(map(is_number, sample)) <= len(sample):
-        if has_few_labels(cells):
-            return f"labels: {', '.join(_labels(cells))}"
-        return f"text, with {plural(len(cells.filled), 'different value')}"
-    found = np.array([_rough(each) for each in cells.distinct], float)[cells.index]
-    found = found[np.isfinite(found)]
-    if name_of(cells.title).has(_IDENTIFYING) or _may_identify(found, has_dates_in_turn):
-        return "numbers that may be identifiers"
-    first = ", ".join(f"{each:.10g}" for each in found[:VALUES_SHOWN])
-    return f"numbers: {first} ... last {found[-1]:,.10g}, sum {found.sum():,.12g}"
-
-
-def _rough(value: object) -> float | None:
-    """A mark that may part thousands or decimals is taken to part thousands."""
-    both = [each for mark in ".," if (each := number(value, mark)) is not None]
-    return max(both, key=abs, default=None)
-
-
-def _labels(cells: Cells) -> Iterator[str]:
-    for at in np.argsort(-cells.tally, kind="stable"):
-        if not is_blank(cells.distinct[at]):
-            yield f"{cells.labels[at][:LONGEST_LABEL]} ({cells.tally[at]:,})"
-
-
-def _may_identify(found: Floats, has_dates_in_turn: bool) -> bool:
-    """Serial numbers, or long codes of one length that are no running total."""
-    distinct = np.unique(found)
-    if len(distinct) < 2 or (distinct % 1).any() or distinct[0] < 0:
-        return not len(distinct)
-    is_serial = len(distinct) == len(found) > 2 and np.ptp(distinct) < 2 * len(distinct)
-    digits = {len(f"{each:.0f}") for each in distinct[[0, -1]]}
-    is_code = len(digits) == 1 and digits.pop() >= LEAST_CODE_DIGITS
-    is_running = has_dates_in_turn and (np.diff(found) >= 0).all()
-    return bool(is_serial or (is_code and not is_running))
+    if holds_numbers(column):
+        found = pd.Series(numbers(column, reading)).dropna()
+        if is_personal or found.empty or (found.min() >= LEAST_CODE and found.is_unique):
+            return "numbers that may be identifiers"
+        first = ", ".join(f"{each:.10g}" for each in found[:VALUES_SHOWN])
+        return f"numbers: {first} ... last {found.iloc[-1]:,.10g}, sum {found.sum():,.12g}"
+    shared = cells.shared_labels(column)
+    different = plural(column[column != ""].nunique(), "different value")
+    return f"text, with {different}{': ' * bool(shared)}{some(shared, 8)}"

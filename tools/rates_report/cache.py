@@ -35,8 +35,9 @@ def package_folders() -> list[Path]:
 
 @cache
 def code_checksum() -> str:
-    """Of our packages' code, and the versions of Python and of the libraries that compute."""
-    code = [path.read_bytes() for each in package_folders() for path in sorted(each.rglob("*.py"))]
+    """Of our packages' files, with the sources' checksums, and of the libraries' versions."""
+    paths = [path for each in package_folders() for path in sorted(each.rglob("*.*"))]
+    code = [path.read_bytes() for path in paths if path.suffix in (".py", ".toml", ".csv")]
     return joblib.hash([code, platform.python_version(), *map(version, _LIBRARIES)], "sha1")
 
 
@@ -70,14 +71,15 @@ def _result(key: str, call: Callable[[], R]) -> R:
 
 
 def cached(function: Callable[P, R]) -> Callable[P, R]:
-    """The same function, whose results the chapters of one render share.
+    """A function of our packages, whose results the chapters of one render share.
 
-    What a function of our packages computes from a pinned source is cached for later renders too,
-    by its arguments and the code's checksum. Outside a render, as in a notebook, nothing is cached.
+    What it computes from a pinned source is cached for later renders too, by its arguments and the
+    code's checksum. Any other function may depend on more than its arguments, and is not cached.
+    Nor is anything outside a render, as in a notebook.
     """
     scratch, package = scratch_folder(), str(getattr(function, "__module__", "")).split(".")[0]
     if not is_rendering() or package not in PACKAGES:
-        return joblib.Memory(scratch, verbose=0).cache(function) if scratch else function
+        return function
 
     @wraps(function)
     def cached_function(*arguments: P.args, **keywords: P.kwargs) -> R:

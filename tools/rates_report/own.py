@@ -21,10 +21,10 @@ from rates_outbreak.patients.lost import check_unknown
 from rates_outbreak.tabulation.columns import UNKNOWN
 from rates_reader.api import NAMES, read, tabulate
 from rates_reader.arguments import FileLike
-from rates_reader.groups.grouping import all_differ, titles_for
-from rates_reader.groups.labels import meant
-from rates_reader.layouts.selection import conditions
+from rates_reader.grouping import all_differ, titles_for
+from rates_reader.labels import meant
 from rates_reader.origin import Origin
+from rates_reader.selection import conditions
 from rates_report import handover
 from rates_report.cache import cached
 from rates_report.settings import PAPER_LAG, Settings
@@ -33,9 +33,7 @@ DEFAULT_PLACES, BUSY_DAYS = 6, 56
 TITLES = {"realtime": "real-time", "two-stage": "two-stage", "naive": "naive", "crude": "raw"}
 MOST_GROUPS = 24
 _CUTS = {"age": (":5,15,45,65", ""), "sex": ("",)}  # the first that fits the column is taken
-# The summary quotes cells under these topics. In a line list, a cell may identify a patient.
 _SAFE = ("Layout", "Columns", "Selection", "Patients")  # these name no place
-_QUOTING = ("Unread dates", "Unknown outcomes", "Stray dates")
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,23 +138,13 @@ def _with_unknown_place(counts: Counts) -> tuple[Counts, dict[str, str]]:
     return counts.changed(locations=tuple(renamed.get(x, x) for x in counts.locations)), renamed
 
 
-def _without_cells(counts: Counts) -> Counts:
-    if not isinstance(counts.origin, Origin) or not any(
-        part.has_patients for part in counts.origin.parts
-    ):
-        return counts
-    text = "Some cells could not be used. `rates summary` quotes them, and a report does not."
-    notes = [n._replace(text=text) if n.topic.startswith(_QUOTING) else n for n in counts.notes]
-    return replace(counts, notes=tuple(notes))
-
-
 def own_data(settings: Settings, source: FileLike | None = None) -> OwnData:
     """Read the data that the settings name, and refuse settings that do not fit them."""
     if source is None and (own := handover.take()):
         return own
     if settings.data is None:
         raise RatesError("This chapter reports on your own data, so it needs the setting `data`.")
-    counts = _without_cells(read(settings.data if source is None else source, **settings.reading))
+    counts = read(settings.data if source is None else source, **settings.reading)
     if counts.step == UNDATED:
         raise RatesError(f"A report needs dates, and {counts.name} has none. Use `rates table`.")
     check_unknown(settings.unknown, counts)
@@ -183,6 +171,6 @@ def own_data(settings: Settings, source: FileLike | None = None) -> OwnData:
         groups, notes = _groups(own)
     if isinstance(counts.origin, Origin):
         part = counts.origin.parts[0]
-        selection = " and ".join(map(str, conditions(part.whole, part.reading)))
+        selection = " and ".join(map(str, conditions(part.sheet, part.reading)))
         own = replace(own, dated_by=" and ".join(part.named("date_column")), selection=selection)
     return replace(own, counts=counts.changed(*notes), groups=groups)

@@ -1,5 +1,6 @@
 """The book's table of contents, from Quarto's own files."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -7,6 +8,7 @@ from typing import Any, NamedTuple
 import yaml
 
 from rates.errors import RenderError
+from rates.validation import several
 
 APPENDICES = "Appendices"
 PDF, DOCX = "report.pdf", "report.docx"
@@ -21,6 +23,16 @@ class Chapter(NamedTuple):
     def name(self) -> str:
         """The name of its page. Any home page is "index"."""
         return Path(self.path).name.split(".")[0]
+
+
+def _listed(entries: list[Any], part: str = "") -> Iterator[Chapter]:
+    for entry in entries:
+        if isinstance(entry, str):
+            yield Chapter(entry, part)
+        elif "chapters" in entry:
+            yield from _listed(entry["chapters"], entry["part"])
+        else:
+            yield Chapter(entry.get("href") or entry["file"], part)
 
 
 @dataclass(frozen=True)
@@ -38,12 +50,7 @@ class Book:
         for name in ("_quarto.yml", f"_quarto-{profile}.yml"):
             about |= yaml.safe_load((folder / name).read_text("utf-8"))["book"]
         appendices = {"part": APPENDICES, "chapters": about.get("appendices", [])}
-        chapters = []
-        for entry in [*about["chapters"], appendices]:
-            if isinstance(entry, str):
-                chapters.append(Chapter(entry))
-            else:
-                chapters += [Chapter(path, entry["part"]) for path in entry["chapters"]]
+        chapters = list(_listed([*about["chapters"], appendices]))
         for at, chapter in enumerate(chapters):
             if not (folder / chapter.path).is_file():
                 raise RenderError(f"The chapter {chapter.path} is listed, and does not exist.")
@@ -51,7 +58,8 @@ class Book:
                 raise RenderError(f"The chapter {chapter.path} has the name of an earlier one.")
         sources = {each: (folder / each.path).read_text("utf-8-sig") for each in chapters}
         title, subtitle, author = (about.get(name, "") for name in ("title", "subtitle", "author"))
-        return cls(folder, profile, title, subtitle, author, sources)
+        names = [each["name"] if isinstance(each, dict) else each for each in several(author)]
+        return cls(folder, profile, title, subtitle, ", ".join(map(str, names)), sources)
 
     @property
     def chapters(self) -> list[Chapter]:

@@ -1,8 +1,10 @@
 """One render, from settings to the published report."""
 
 import os
+import re
 import sys
 import tempfile
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Unpack
@@ -10,7 +12,7 @@ from typing import Any, Unpack
 import yaml
 
 from rates.atomic import write_bytes
-from rates.errors import RatesError, option, plural, typed, warn
+from rates.errors import MissingSourceError, RatesError, option, plural, typed, warn
 from rates.validation import choice, refusal, switch
 from rates_reader.arguments import AnySource
 from rates_reader.names import clean
@@ -100,6 +102,10 @@ def render_report(
         missing = prepare(book, settings, data, strict)
         environment = chapter_environment(book, renderer_name, fresh)
         chapters = run_chapters(book, parts, settings, environment, strict)
+        for chapter in (each for each in book.chapters if missing and each not in chapters):
+            with suppress(MissingSourceError):  # Quarto would run it, and may lack its source
+                lack = MissingSourceError("", missing[0])
+                chapters[chapter] = stored.load(book, chapter, lack, settings.papers)
         print("Typesetting", file=sys.stderr)
         for computed in chapters.values():
             computed.write_figures(book.folder)
@@ -149,6 +155,12 @@ def _stage(folder: Path, settings: Settings, to: str) -> Book:
     for own in ("analysis", FIGURES, "_extensions"):
         for parent, _, names in os.walk(source / own, followlinks=True):
             files += [Path(parent, name) for name in names]
+    for chapter, text in book.sources.items():  # such as a picture in another folder
+        for link in re.findall(r"\]\(/?([^)\s]{1,200})", text):
+            found = [
+                Path(os.path.normpath(x / link)) for x in (source, (source / chapter.path).parent)
+            ]
+            files += [path for path in found if path.is_relative_to(source)]
     for path in filter(Path.is_file, files):
         write_bytes(folder / path.relative_to(source), path.read_bytes())
     (folder / SETTINGS).write_text(yaml.safe_dump(settings.shareable()), "utf-8")

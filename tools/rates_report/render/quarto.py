@@ -50,15 +50,19 @@ def describe() -> str:
 
 def parts_to_run(book: Book) -> dict[Chapter, list[str | Code]]:
     """The chapters that we can run, once and side by side. Quarto runs the others itself."""
+    config = yaml.safe_load((book.folder / "_quarto.yml").read_text("utf-8"))
+    has_other_options = config.get("execute", {}).keys() - {"warning", "daemon"}
     parts = {}
     for chapter, text in book.sources.items():
+        if has_other_options or not chapter.path.endswith(".qmd"):
+            continue
         with suppress(RenderError):
             parts[chapter] = list(parse(text, chapter.path))
     return parts
 
 
 def page(chapter: Chapter) -> str:
-    return chapter.path.removesuffix(".qmd") + ".html"
+    return Path(chapter.path).with_suffix(".html").as_posix()
 
 
 def _put_in_place(
@@ -75,7 +79,10 @@ def _put_in_place(
 
     path = book.folder / f"_quarto-{book.profile}.yml"
     profile = yaml.safe_load(path.read_text("utf-8"))
-    profile["book"] |= {"title": escape(book.title), "author": escape(book.author)}
+    written = Book.load(book.folder, book.profile)  # which keeps the form of its authors' list
+    for name in ("title", "author"):
+        if getattr(book, name) != getattr(written, name):
+            profile["book"][name] = escape(getattr(book, name))
     if "docx" in formats:
         profile.pop("format", None)
     path.write_text(yaml.safe_dump(profile), "utf-8")

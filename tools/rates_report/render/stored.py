@@ -54,7 +54,8 @@ def same_picture(path: Path, png: bytes) -> bool:
 def save(book: Book, chapters: Mapping[Chapter, Computed], project: Path) -> None:
     """Bring the stored chapters and figures/ up to date. What has not changed is not written."""
     results = project / RESULTS
-    ours = set(results.glob("*.md"))
+    run_by_quarto = {chapter.name for chapter in book.chapters if chapter not in chapters}
+    ours = {page for page in results.glob("*.md") if page.stem not in run_by_quarto}
     texts = "".join(page.read_text("utf-8") for page in ours)
     ours |= {project / FIGURES / name for name in _FIGURE.findall(texts)}
     ours |= {vectors_of(path) for path in ours if path.suffix == ".png"}

@@ -1,1 +1,0 @@
-"""Check: does the result contradict itself, or the rest of the file?"""

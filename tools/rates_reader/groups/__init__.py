@@ -1,1 +1,0 @@
-"""A file's other columns as groups, for `rates.tabulate`."""

@@ -1,1 +1,0 @@
-"""Guess: cells to a reading. All vocabulary and every heuristic live here."""

@@ -1,0 +1,186 @@
+"""From a file's grids to one sheet: which table, where its header is, and its rows of cells."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from rates.errors import RatesError, option, some
+from rates.validation import several
+from rates_reader import cells, dates
+from rates_reader.loading import HEAD_ROWS, Grid
+from rates_reader.names import clean
+from rates_reader.numbers import is_number
+from rates_reader.options import ALL_SHEETS
+from rates_reader.outcome_words import OUTCOMES
+from rates_reader.places import place_titles
+from rates_reader.reading import Reading
+from rates_reader.vocabulary import name_of
+
+LONGEST_NAME = 12  # words; a longer cell is a sentence
+SHEET = "sheet"  # the column that names the sheets, if several are stacked
+
+
+def sheet_of(grids: dict[str, Grid], reading: Reading) -> pd.DataFrame:
+    """The table that `sheet` names, or else the only one whose header fits best."""
+    grids = {name: grid for name, grid in grids.items() if grid.cells.size}
+    if not grids:
+        raise RatesError("It is empty.")
+    wanted = several(reading["sheet"] or ())
+    if wanted == [ALL_SHEETS] and ALL_SHEETS not in grids:
+        best = _best_fitting(grids, reading)
+        if others := [name for name in grids if name not in best]:
+            reading.note("Sheets", f"Not read, as they have another shape: {some(others)}.", True)
+        return _stacked({name: _below_header(grids[name], reading) for name in best})
+    if len(grids) == 1 and next(iter(grids)) == reading.file:
+        wanted = [reading.file]
+    elif absent := [name for name in wanted if name not in grids]:
+        raise RatesError(f"There is no sheet {absent[0]!r}, only {some(grids)}.")
+    elif not wanted:
+        wanted = _best_fitting(grids, reading)
+        if len(wanted) > 1:
+            choices = {f"For {name!r}": {"sheet": name} for name in wanted[: cells.MOST_LABELS]}
+            choices["To stack those of one shape"] = {"sheet": ALL_SHEETS}
+            reading.ask("Several of its sheets could hold the data.", choices)
+        wanted = wanted[:1]
+        reading.infer("sheet", wanted[0], "as its header fits")
+        reading.note("Sheets", f"Read {wanted[0]!r}, of {cells.quoted(grids)}.")
+    sheets = {name: _below_header(grids[name], reading) for name in wanted}
+    return _stacked(sheets) if len(sheets) > 1 else sheets[wanted[0]]
+
+
+def _stacked(sheets: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    first, *_ = sheets.values()
+    for name, sheet in sheets.items():
+        if odd := sorted({*first} ^ {*sheet}):
+            raise RatesError(f"The sheet {name!r} differs from the first in {cells.quoted(odd)}.")
+    return pd.concat([sheet.assign(**{SHEET: name}) for name, sheet in sheets.items()])
+
+
+def _best_fitting(grids: dict[str, Grid], reading: Reading) -> list[str]:
+    def fit(grid: Grid) -> int:
+        head = _head(grid)
+        return len(_meanings(head[_header_row(head, reading)], reading) - {"recoveries", "place", "date"})
+
+    fits = {name: fit(grid) for name, grid in grids.items()}
+    return [name for name in fits if fits[name] == max(fits.values())]
+
+
+def _head(grid: Grid) -> list[list[str]]:
+    return [list(map(clean, row)) for row in grid.cells.head(HEAD_ROWS).to_numpy().tolist()]
+
+
+def _meanings(row: list[str], reading: Reading) -> set[str]:
+    """What the cells would hold if they were a header."""
+    stated = {
+        name.casefold(): keyword.removesuffix("_column")
+        for keyword, answer in reading.stated.items()
+        for name in (several(answer) if keyword.endswith("_column") else ())
+    }
+    found = {"place"} if place_titles(row[:HEAD_ROWS]) else set()
+    for title in row[:HEAD_ROWS]:
+        name = name_of(title)
+        if len(name.words) <= LONGEST_NAME:
+            is_outcome = name.has(OUTCOMES) or name.event == "deaths"
+            other = "deaths" if is_outcome else "date" * name.is_date
+            found.add(stated.get(title.casefold()) or name.role or other)
+    return found - {""}
+
+
+def _filled(row: list[str]) -> int:
+    return sum(map(bool, row))
+
+
+def _is_data(row: list[str]) -> bool:
+    return any(is_number(cell) or dates.is_day(cell) for cell in row)
+
+
+def _header_row(head: list[list[str]], reading: Reading) -> int:
+    """The first row that is wide enough, unless it is a title above a wider one that has names."""
+    usual = np.median([size for size in map(_filled, head) if size > 1] or [0])
+    wide = [at for at, row in enumerate(head) if _filled(row) > max(usual / 2, 1)]
+    for at in wide:
+        is_widest = all(_filled(row) < _filled(head[at]) for row in head[:at])
+        is_names = not _is_data(head[at]) or 2 * sum(map(dates.is_day, head[at])) > usual > 4
+        least = 1 if _filled(head[at]) >= usual else 2  # a title may well name the deaths
+        if is_widest and is_names and len(_meanings(head[at], reading)) >= least:
+            return at
+    return min(wide, default=0)
+
+
+def _titles(rows: Sequence[list[str]]) -> list[str]:
+    """An upper cell also stands above the blanks to its right. A second "cases" is "cases #2"."""
+    upper = [pd.Series(row).replace("", None).ffill().fillna("").tolist() for row in rows[:-1]]
+    titles, seen = [], Counter[str]()
+    for at, words in enumerate(zip(*upper, rows[-1], strict=True), 1):
+        title = " ".join(filter(None, dict.fromkeys(words)))
+        seen[title] += 1
+        titles.append(f"{title} #{seen[title]}".removesuffix(" #1") if title else f"#{at}")
+    return titles
+
+
+def _are_one_header(rows: Sequence[list[str]]) -> bool:
+    """Such as "Cases" and "Deaths" above the places, or the years above those two."""
+    if len(rows) < 2 or (rows[0][0] and rows[1][0] not in ("", rows[0][0])):
+        return False
+    titles = _titles(rows)
+    is_spanning = 2 <= len(set(rows[0]) - {""}) < _filled(titles)
+    counts = sum(bool(name_of(title).role) for title in titles)
+    return is_spanning and counts >= 4 and not any(re.search(r" #\d+$", each) for each in titles)
+
+
+def _below_header(grid: Grid, reading: Reading) -> pd.DataFrame:
+    head, height = _head(grid), reading.stated.get("header_height")
+    if (stated := reading.stated.get("header_row")) is None:
+        top = _header_row(head, reading)
+        top -= top > 0 and not height and _are_one_header(head[top - 1 : top + 1])
+    elif (top := stated - 1) >= len(head):
+        raise RatesError(f"{option('header_row')} is {stated}, but there are {len(head)} rows.")
+    if len(head[0]) == 1:
+        raise RatesError(
+            f"It has one column. If a mark parts its cells, give {option('delimiter')}."
+        )
+    height = height or 1 + _are_one_header(head[top : top + 2])
+    titles = _titles(head[top : top + height])
+    if not grid.delimiter:
+        reading.infer("decimal", ".", "as its numbers are stored")
+    body = grid.cells.iloc[top + height :].set_axis(titles, axis="columns")
+    body = body.apply(lambda column: column.str.strip())
+    filled = (body != "").sum(axis="columns").to_numpy()
+    if grid.widths:
+        _check_split(body, filled, grid.delimiter, grid.widths[min(top, len(grid.widths) - 1)])
+    first, second = head[top + height - 1][:2]
+    is_header = (body.iloc[:, 0] == first) & (body.iloc[:, 1] == second) & bool(second)
+    is_hxl = body.iloc[:, :2].apply(lambda column: column.str.match("#[a-z]")).all(axis="columns")
+    sheet = body[(filled > 0) & ~is_header & ~is_hxl]
+    if sheet.empty:
+        raise RatesError("There is a header but no row of counts.")
+    sheet = sheet[[title for title in titles if title[0] != "#" or (sheet[title] != "").any()]]
+    for title in cells.named(sheet, reading, "fill_down"):
+        sheet[title] = sheet[title].replace("", None).ffill().fillna("")
+    return sheet
+
+
+def _check_split(body: pd.DataFrame, filled: np.ndarray, delimiter: str, width: int) -> None:
+    """Stray marks join rows or cells, and shift the rest. No row may be lost or misread so."""
+
+    def refuse(rows: Sequence[int], fault: str) -> None:
+        if len(rows):
+            raise RatesError(f"In {cells.row_numbers(rows)}, {fault}. Correct the file.")
+
+    def is_row(text: str) -> bool:
+        parts = next(csv.reader([text.replace("\n", " ")[:10_000]], delimiter=delimiter), [])
+        return len(parts) >= width and _is_data(parts)
+
+    lone = body.iloc[filled == 1, 0]
+    refuse(lone.index[cells.each(lone, is_row, bool)], "all cells are within one pair of quotes")
+    for _, column in body.items() if width <= HEAD_ROWS else ():
+        long = column[column.str.contains("\n", regex=False)]
+        joins = cells.each(long, lambda x: any(map(is_row, x.split("\n")[1:])), bool)
+        refuse(long.index[joins], "a stray quotation mark joins several rows")
+    long = body[(body.iloc[:, width:] != "").any(axis="columns")]
+    shifted = [at for at, *row in long.head(1000).itertuples() if _is_data(row[:width])]
+    refuse(shifted, f"there are more cells than in the header, as if one held a bare {delimiter!r}")

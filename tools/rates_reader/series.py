@@ -1,0 +1,125 @@
+"""Which columns hold each series. Where several could, they must agree."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from rates_outbreak.arrays import NO_DAY
+from rates_reader import cells, kinds, wide
+from rates_reader.kinds import CUMULATIVE, DAILY
+from rates_reader.numbers import holds_numbers
+from rates_reader.reading import Reading
+from rates_reader.reports import Table, new_counts
+from rates_reader.vocabulary import CONFIRMED, PLAIN, UNCONFIRMED, Name, name_of
+
+AGREEMENT, RUNNING_AGREEMENT = 0.01, 0.05  # by which totals may differ; new counts beside running
+LEAST_LATER = 3  # counts that another column has after this one's last
+MOST_CANDIDATES = 12
+PLAINLY, AS_CONFIRMED, AS_UNCONFIRMED, AS_SUBGROUP = range(4)  # how a name stands for its role
+
+
+class Candidate(NamedTuple):
+    title: str
+    rank: int
+    kind: str
+    by_day: pd.Series
+    blanks: int
+
+    @property
+    def total(self) -> float:
+        return float(self.by_day.sum())
+
+
+def _ranks(titles: list[str]) -> dict[str, int]:
+    """Words that all the names share, such as a disease's, mark no subgroup."""
+    names = [name_of(title) for title in titles]
+    known = PLAIN | UNCONFIRMED | set.intersection(*(set(name.words) for name in names))
+
+    def rank(name: Name) -> int:
+        if not known.issuperset(name.words):
+            return AS_SUBGROUP
+        if name.has(CONFIRMED) == name.has(UNCONFIRMED):  # it has neither, or sums both
+            return PLAINLY
+        return AS_CONFIRMED if name.has(CONFIRMED) else AS_UNCONFIRMED
+
+    return dict(zip(titles, map(rank, names), strict=True))
+
+
+def candidate_titles(
+    sheet: pd.DataFrame, reading: Reading, titles: list[str], role: str
+) -> list[str]:
+    """Those that are stated, or else named for the role, the plainest first."""
+    if f"{role}_column" in reading.answers or reading.saved:
+        return cells.named(sheet[titles], reading, f"{role}_column")
+    found = _named_for(sheet, titles, role)
+    if reading.roles[0] == role and "deaths" not in reading.roles[1:]:  # the file has one series
+        return found or wide.value_titles(sheet[titles])
+    return found
+
+
+def _named_for(sheet: pd.DataFrame, titles: list[str], role: str) -> list[str]:
+    found = [title for title in titles if name_of(title).role == role]
+    if not (numeric := [title for title in found if holds_numbers(sheet[title])]):
+        return [title for title in found if name_of(title).is_plain][:1]
+    return sorted(numeric, key=_ranks(numeric).__getitem__)[:MOST_CANDIDATES]
+
+
+def _candidate(table: Table, title: str, role: str, rank: int) -> Candidate:
+    reading, reports = table.reading, table.reports(title)
+    unaided = Reading(reading.file, {})  # the options speak of the column that is chosen
+    kind = kinds.evident_kind(title, role, reports, unaided)[0]
+    kind = kind or kinds.likeliest_kind(reports)
+    new = pd.Series(new_counts(reports, kind, reading))
+    return Candidate(title, rank, kind, new.groupby(reports.day).sum(), int(new.isna().sum()))
+
+
+def _contradicts(other: Candidate, chosen: Candidate) -> bool:
+    """An equal must have the same total. A lesser one must be a part, and not go on for longer."""
+    excess = (other.total - chosen.total) / max(chosen.total, 1)
+    if other.rank == chosen.rank:
+        if {other.kind, chosen.kind} == {DAILY, CUMULATIVE}:
+            is_abandoned = other.kind == DAILY and other.blanks > chosen.blanks and excess < 0
+            return abs(excess) > RUNNING_AGREEMENT and not is_abandoned
+        return abs(excess) > AGREEMENT
+    if chosen.rank == AS_CONFIRMED and other.rank == AS_UNCONFIRMED:
+        return other.total > 0 and name_of(chosen.title).role == "cases"
+    last = chosen.by_day.index[chosen.by_day > 0].max() if chosen.total > 0 else -NO_DAY
+    return excess > AGREEMENT or other.by_day[other.by_day.index > last].sum() >= LEAST_LATER
+
+
+def choose_columns(table: Table, titles: list[str], role: str) -> list[str]:
+    """The columns whose sum is the series. ``titles`` are all that may be counts."""
+    sheet, reading, keyword = table.sheet, table.reading, f"{role}_column"
+    found = candidate_titles(sheet, reading, titles, role)
+    if reading.saved and found and keyword not in reading.given:
+        rivals = [t for t in _named_for(sheet, reading.unseen(titles), role) if t not in found]
+        if rivals := [title for title in rivals if holds_numbers(sheet[title])]:
+            text = f"{cells.quoted(rivals)} is new, and is named like the {role}."
+            reading.doubt(
+                "Changed file", text, {f"For {t!r}": {keyword: t} for t in found + rivals}
+            )
+    if keyword in reading.answers or len(found) < 2:
+        reading.infer(keyword, found)
+        return found
+    candidates = [_candidate(table, title, role, rank) for title, rank in _ranks(found).items()]
+    chosen = _preferred(candidates, reading[f"{role}_counts"] or reading["counts"])
+    shown = [chosen, *(each for each in candidates if _contradicts(each, chosen))]
+    if len(shown) > 1:
+        choices = {f"{x.title!r} comes to {x.total:,.0f}": {keyword: x.title} for x in shown}
+        parts = [each for each in shown if each.kind == chosen.kind]
+        are_apart = not any(chosen.by_day.mul(each.by_day).sum() for each in parts[1:])
+        if len(parts) > 1 and (chosen.rank != PLAINLY or are_apart):
+            added = "+".join(each.title for each in parts)
+            choices["If nobody is in two of these, add them"] = {keyword: added}
+        reading.ask(f"Several columns could be the {role}, and they disagree.", choices)
+    reading.infer(keyword, [chosen.title])
+    return [chosen.title]
+
+
+def _preferred(candidates: list[Candidate], stated_kind: str | None) -> Candidate:
+    """Of the plainest names, the stated kind. Else new counts, if they add up to the totals."""
+    equals = [each for each in candidates if each.rank == candidates[0].rank]
+    add_up = np.ptp([each.total for each in equals]) == 0
+    wanted = stated_kind or (DAILY if add_up else CUMULATIVE)
+    return next((each for each in equals if each.kind == wanted), equals[0])
