@@ -11,7 +11,7 @@ from rates.data.counts import Counts
 from rates.data.dates import as_date
 from rates.errors import one_of
 from rates.validation import choice, refusal, several, switch, whole
-from rates_reader.options import READ_OPTIONS
+from rates_reader.options import NONE, READ_OPTIONS
 
 FileLike: TypeAlias = str | Path | pd.DataFrame
 AnySource: TypeAlias = FileLike | Counts
@@ -48,6 +48,8 @@ def _checked(keyword: str, value: Any) -> Any:
         return switch(keyword, value)
     if about.parse is int:
         return whole(keyword, value, *_RANGES[keyword])
+    if keyword == "same" and not all("=" in each or each == NONE for each in _labels(value)):
+        raise refusal(keyword, value, "written as OLD=NEW")
     if about.many:
         return _labels(value)
     takes_several = keyword.endswith("_column") or keyword == "sheet"

@@ -63,7 +63,9 @@ def _stacked(sheets: dict[str, pd.DataFrame]) -> pd.DataFrame:
 def _best_fitting(grids: dict[str, Grid], reading: Reading) -> list[str]:
     def fit(grid: Grid) -> int:
         head = _head(grid)
-        return len(_meanings(head[_header_row(head, reading)], reading) - {"recoveries", "place", "date"})
+        return len(
+            _meanings(head[_header_row(head, reading)], reading) - {"recoveries", "place", "date"}
+        )
 
     fits = {name: fit(grid) for name, grid in grids.items()}
     return [name for name in fits if fits[name] == max(fits.values())]
@@ -139,7 +141,7 @@ def _below_header(grid: Grid, reading: Reading) -> pd.DataFrame:
         top -= top > 0 and not height and _are_one_header(head[top - 1 : top + 1])
     elif (top := stated - 1) >= len(head):
         raise RatesError(f"{option('header_row')} is {stated}, but there are {len(head)} rows.")
-    if len(head[0]) == 1:
+    if len(head[0]) == 1 and not name_of(head[top][0]).is_date:
         raise RatesError(
             f"It has one column. If a mark parts its cells, give {option('delimiter')}."
         )
@@ -152,8 +154,8 @@ def _below_header(grid: Grid, reading: Reading) -> pd.DataFrame:
     filled = (body != "").sum(axis="columns").to_numpy()
     if grid.widths:
         _check_split(body, filled, grid.delimiter, grid.widths[min(top, len(grid.widths) - 1)])
-    first, second = head[top + height - 1][:2]
-    is_header = (body.iloc[:, 0] == first) & (body.iloc[:, 1] == second) & bool(second)
+    names = head[top + height - 1][:3]
+    is_header = (body.iloc[:, :3] == names).all(axis="columns") & any(names)
     is_hxl = body.iloc[:, :2].apply(lambda column: column.str.match("#[a-z]")).all(axis="columns")
     sheet = body[(filled > 0) & ~is_header & ~is_hxl]
     if sheet.empty:

@@ -160,14 +160,18 @@ def check_successors(table: Table, reports: pd.DataFrame) -> None:
     first, last = found.drop_duplicates("unit"), found.drop_duplicates("unit", keep="last")
     turns = np.arange(found.turn.max() + 1) if len(found) else np.arange(1)
     begun = first.groupby("turn").value.sum().reindex(turns, fill_value=0)
-    soon = begun[::-1].rolling(NEAR_REPORTS, min_periods=1).max()[::-1].shift(-1)
-    goes_on = soon[last.turn].to_numpy() >= SUCCESSOR * last.value
+    begun.iloc[:2] = 0  # those of the first date succeed nothing
+    soon = begun[::-1].rolling(NEAR_REPORTS, min_periods=1).max()[::-1]
+    own = np.where(first.turn.to_numpy() == last.turn, last.value, 0)
+    goes_on = (soon[last.turn].to_numpy() - own >= SUCCESSOR * last.value) & (last.turn < turns[-1])
     ended = last[goes_on & matters(last.value, last.value.sum())]
     if ended.empty or found.unit.is_unique:
         return
     renames = []
     for old in ended.nlargest(FEW, "value").itertuples():
-        later = first[first.turn.between(old.turn + 1, old.turn + NEAR_REPORTS)]
+        later = first[
+            first.turn.between(old.turn, old.turn + NEAR_REPORTS) & (first.unit != old.unit)
+        ]
         new = later.row[(later.value - old.value).abs().idxmin()]
         names = [(table.place[old.row], table.place[new])]
         names += [tuple(table.sheet[title].iloc[[old.row, new]]) for title in table.strata]

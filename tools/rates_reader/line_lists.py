@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from rates.arrays import Floats, Ints
-from rates.data.dates import day_number
+from rates.data.dates import YEAR, day_number
 from rates.data.places import key
 from rates.errors import plural
 from rates_outbreak.arrays import NO_DAY, grouped
@@ -274,6 +274,14 @@ def _patients(sheet: pd.DataFrame, reading: Reading) -> pd.DataFrame:
         is_later = np.any([(today < d) & (d < NO_DAY) for d in (end_day, announced)], axis=0)
         outcome, end_day = np.where(is_later, 0, outcome), np.where(is_later, NO_DAY, end_day)
         first_day = np.where(first_day == NO_DAY, NO_DAY, np.minimum(first_day, today))
+    if (is_long_before := (end_day < main - YEAR) & (main != NO_DAY)).any():
+        rows = cells.row_numbers(sheet.index[is_long_before])
+        text = f"The outcome is dated over a year before the case in {rows}, and counts as undated."
+        is_few = is_long_before.mean() <= calendar.FEW or bool(reading["missing"])
+        reading.doubt(
+            "Early outcomes", text, {"If a date stands for none": {"missing": ["DATE"]}}, is_few
+        )
+        end_day = np.where(is_long_before, NO_DAY, end_day)
     day = np.minimum(first_day, end_day)  # no case is dated after its own outcome
     calendar.infer_period(np.concatenate([day, end_day]), reading, least_dates=4)
     return pd.DataFrame(

@@ -24,6 +24,7 @@ from rates_reader.reading import WORD_LISTS, Reading
 from rates_reader.vocabulary import having, name_of, word_set
 
 UNKNOWN = -1  # in the place of an `Outcome`
+LEAST_PATIENTS = 10  # fewer may all have died
 _OWN = word_set("patient hospital def flag is has recuperacion alta guerison survived alive")
 _FREE_TEXT = word_set("note notes comment comments remarks summary cause place source history")
 
@@ -72,14 +73,14 @@ def infer_outcome_columns(sheet: pd.DataFrame, reading: Reading) -> None:
     unread.sort(key=lambda title: "outcome" not in name_of(title).words)
     if "outcome_column" in reading.stated:
         _infer_further(sheet, reading, reading.unseen(found))
-    elif found and not told and (_read(sheet, reading, found[0]) == Outcome.DIED).all() and unread:
+    elif found and not told and _did_all_die(sheet, reading, found[0]):
         choices = {
-            f"If {t!r} gives the outcome": {"outcome_column": t} for t in (unread[0], found[0])
+            f"If {t!r} gives the outcome": {"outcome_column": t} for t in unread[:1] + found[:1]
         }
         reading.ask(
             f"By {found[0]!r} every patient died. It may date the end of follow-up.", choices
         )
-        reading.infer("outcome_column", unread[:1])
+        reading.infer("outcome_column", (unread or found)[:1])
     else:
         tells_deaths = told or any(
             (flag_meanings(t) or [Outcome.DIED]).count(Outcome.DIED) for t in found
@@ -88,6 +89,11 @@ def infer_outcome_columns(sheet: pd.DataFrame, reading: Reading) -> None:
         reading.infer("outcome_column", titles, "by their names and words")
     if not _columns(sheet, reading):
         raise RatesError(f"No column gives the outcomes. Name one with {option('outcome_column')}.")
+
+
+def _did_all_die(sheet: pd.DataFrame, reading: Reading, title: str) -> bool:
+    is_named = len(sheet) >= LEAST_PATIENTS and flag_meanings(title) is not None
+    return is_named and bool((_read(sheet, reading, title) == Outcome.DIED).all())
 
 
 def _infer_further(sheet: pd.DataFrame, reading: Reading, titles: list[str]) -> None:
@@ -122,6 +128,8 @@ def _stated_words(sheet: pd.DataFrame, reading: Reading) -> dict[str, dict[str, 
     for entry, outcome in sorted(entries, key=lambda each: _is_given(each[0], reading)):
         name, equals, text = entry.partition("=")
         title = cells.find_title(list(sheet), name) if equals else None
+        if equals and not title and not titles:
+            raise RatesError(f"{entry!r} is to mark an outcome, but there is no column {name!r}.")
         for each in [title] if title else titles:
             found.setdefault(each, {})[word(text if title else entry)] = outcome
     return found

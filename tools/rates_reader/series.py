@@ -25,6 +25,7 @@ class Candidate(NamedTuple):
     kind: str
     by_day: pd.Series
     blanks: int
+    opening: float  # the sum of each unit's first report
 
     @property
     def total(self) -> float:
@@ -71,7 +72,16 @@ def _candidate(table: Table, title: str, role: str, rank: int) -> Candidate:
     kind = kinds.evident_kind(title, role, reports, unaided)[0]
     kind = kind or kinds.likeliest_kind(reports)
     new = pd.Series(new_counts(reports, kind, reading))
-    return Candidate(title, rank, kind, new.groupby(reports.day).sum(), int(new.isna().sum()))
+    opening = reports.groupby("unit").value.first().sum()
+    return Candidate(
+        title, rank, kind, new.groupby(reports.day).sum(), int(new.isna().sum()), opening
+    )
+
+
+def _is_extract(new: Candidate, running: Candidate) -> bool:
+    """Whether most of a running total came before the file, and the new counts give the rest."""
+    gained = [each.total - each.opening for each in (new, running)]
+    return 2 * running.opening > running.total and np.ptp(gained) <= RUNNING_AGREEMENT * gained[0]
 
 
 def _contradicts(other: Candidate, chosen: Candidate) -> bool:
@@ -80,7 +90,9 @@ def _contradicts(other: Candidate, chosen: Candidate) -> bool:
     if other.rank == chosen.rank:
         if {other.kind, chosen.kind} == {DAILY, CUMULATIVE}:
             is_abandoned = other.kind == DAILY and other.blanks > chosen.blanks and excess < 0
-            return abs(excess) > RUNNING_AGREEMENT and not is_abandoned
+            return abs(excess) > RUNNING_AGREEMENT and not (
+                is_abandoned or _is_extract(chosen, other)
+            )
         return abs(excess) > AGREEMENT
     if chosen.rank == AS_CONFIRMED and other.rank == AS_UNCONFIRMED:
         return other.total > 0 and name_of(chosen.title).role == "cases"
@@ -120,6 +132,7 @@ def choose_columns(table: Table, titles: list[str], role: str) -> list[str]:
 def _preferred(candidates: list[Candidate], stated_kind: str | None) -> Candidate:
     """Of the plainest names, the stated kind. Else new counts, if they add up to the totals."""
     equals = [each for each in candidates if each.rank == candidates[0].rank]
-    add_up = np.ptp([each.total for each in equals]) == 0
+    least, *_, most = sorted(equals + equals[:1], key=lambda each: each.total)
+    add_up = least.total == most.total or _is_extract(least, most)
     wanted = stated_kind or (DAILY if add_up else CUMULATIVE)
     return next((each for each in equals if each.kind == wanted), equals[0])

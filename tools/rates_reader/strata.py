@@ -52,14 +52,17 @@ def _telling(table: Table, titles: list[str]) -> list[str]:
 def _is_stratum(column: pd.Series) -> bool:
     found = cells.sample(column)
     is_named = name_of(str(column.name)).has(_STRATA) or place_titles([str(column.name)])
-    return bool(is_named or cells.mostly(column, ages.age_range) or labels.sexes_of("", found))
+    are_bands = cells.mostly(column, lambda x: ages.age_range(x) and not dates.is_day(x))
+    return bool(is_named or are_bands or labels.sexes_of("", found))
 
 
 def infer_strata(table: Table, free: list[str]) -> None:
     """Groups such as ages and sexes are summed. Words go before the codes that repeat them."""
     sheet = table.sheet
-    for title in sorted(_telling(table, free), key=lambda title: holds_numbers(sheet[title])):
-        if _is_stratum(sheet[title]) and _telling(table, [title]):
+    titles = [title for title in free if _is_stratum(sheet[title])]
+    for title in sorted(titles, key=lambda title: holds_numbers(sheet[title])):
+        is_grouping = not holds_numbers(sheet[title]) and len(cells.sample(sheet[title])) > 1
+        if _telling(table, [title]) or (is_grouping and name_of(title).has(AGE | SEX)):
             table.reading.infer("strata", [title], "as its groups are summed")
 
 
@@ -104,7 +107,9 @@ def without_repeats(table: Table, free: list[str]) -> Bools:
         choices[f"To sum the groups of {title!r}"] = {"strata": [title]}
         if groups := cells.shared_labels(sheet[title], least=1):
             text += f" They differ in {title!r}: {cells.quoted(groups, 8)}."
-            choices[f"To keep one group of {title!r}, such as"] = {"where": [f"{title}={groups[0]}"]}
+            choices[f"To keep one group of {title!r}, such as"] = {
+                "where": [f"{title}={groups[0]}"]
+            }
     if is_copy.any():
         choices["If identical rows are copies"] = {"repeats": "once"}
     reading.ask(text, choices | {"If every row counts": {"repeats": "keep"}})

@@ -12,7 +12,7 @@ from rates.errors import RatesError, option, some
 from rates_outbreak.arrays import NO_DAY, summed_by_cell
 from rates_reader import calendar, cells, kinds, places, selection, series, strata, totals, wide
 from rates_reader.kinds import CUMULATIVE, DAILY
-from rates_reader.numbers import check_counts, is_number, numbers
+from rates_reader.numbers import check_counts, holds_numbers, is_number, numbers
 from rates_reader.options import NONE
 from rates_reader.overview import ask_for_columns
 from rates_reader.part import Part
@@ -76,6 +76,8 @@ def _table(sheet: pd.DataFrame, reading: Reading, counted: list[str]) -> Table:
     wanted = selection.conditions(sheet, reading)
     # A later start waits until running totals are new counts, or the first would bring all back.
     starts = [each for each in wanted if each.sign in (">", ">=") and each.title in dating]
+    for each in wanted:
+        _check_filled(sheet[each.title], reading)
     sheet = selection.as_it_stood(sheet, reading, is_list=False)
     sheet = sheet[selection.chosen(sheet, reading, [each for each in wanted if each not in starts])]
     day = calendar.main_days(sheet, reading)
@@ -107,6 +109,16 @@ def _table(sheet: pd.DataFrame, reading: Reading, counted: list[str]) -> Table:
     return _kept(table, strata.without_repeats(table, free))
 
 
+def _check_filled(column: pd.Series, reading: Reading) -> None:
+    """A label that is written only above its group would choose just the group's first row."""
+    is_filled = column != ""
+    is_heading = is_filled.iloc[0] and not (is_filled & is_filled.shift(fill_value=False)).any()
+    if is_heading and len(column) > 1 and not holds_numbers(column):
+        text = f"The blanks in {column.name!r} may repeat the label above them."
+        choices = {"If they do": {"fill_down": [column.name]}}
+        reading.doubt_unless({"fill_down": [NONE]}, "Blanks", text, choices)
+
+
 def _without_totals(table: Table, labelling: list[str], counted: str) -> Table:
     sheet, reading = table.sheet, table.reading
     labelling = list(dict.fromkeys([*labelling, *sheet.columns[:1]]))
@@ -118,10 +130,9 @@ def _without_totals(table: Table, labelling: list[str], counted: str) -> Table:
     reading.note("Other rows", f"Left out, as totals of other rows: {some(names)}, in {rows}.")
     if len(names) == 1 and totals.is_total(names[0]) and "total" not in reading.stated:
         value = np.nan_to_num(numbers(sheet[counted], reading))
-        is_latest = table.day == table.day[is_total].max()
-        if (is_latest & ~is_total).any():
-            of_total, of_rest = (value[is_latest & who].sum() for who in (is_total, ~is_total))
-            totals.check_left_out(reading, names[0], of_total, of_rest)
+        is_rest = np.isin(table.day, table.day[is_total & (value > 0)]) & ~is_total
+        if is_rest.any():
+            totals.check_left_out(reading, names[0], value[is_total].sum(), value[is_rest].sum())
     return _kept(table, ~is_total)
 
 

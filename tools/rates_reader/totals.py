@@ -20,6 +20,7 @@ from rates_reader.vocabulary import SEX, name_of
 
 SURE, DOUBTFUL = 0.001, 0.05  # chances that a label is so near to a sum by accident
 CLOSE, NEAR, NATION = 0.01, 0.05, 0.7  # shares of the sum of the other places
+LEAST_SUM = 50
 MOST_CELLS, MOST_LABELS, MOST_SUSPECTS = 5_000_000, 400, 30
 
 _TOTAL = re.compile(
@@ -74,9 +75,9 @@ def total_rows(table: Table, labelling: list[str]) -> Bools:
 
 
 def check_left_out(reading: Reading, total: str, of_total: float, of_rest: float) -> None:
-    """A total that far exceeds the places holds cases that none of them has."""
-    if of_total > (1 + NEAR) * of_rest + 1:
-        text = f"{total!r} has {of_total:,.0f} cases, and the other places only {of_rest:,.0f}."
+    """If a total is not about the sum of the places, they lack some cases or they overlap."""
+    if abs(of_total - of_rest) > NEAR * of_rest + 1:
+        text = f"The rows of {total!r} sum to {of_total:,.0f}, and the others to {of_rest:,.0f}."
         column = np.atleast_1d(reading["location_column"])[0]
         choices = {"For the total alone": {"where": [f"{column}={total}"]}}
         choices["For the places alone"] = {"total": [total]}
@@ -160,11 +161,12 @@ def _suspects(matrix: Floats, sizes: Floats) -> Iterator[tuple[int, Ints, bool]]
 
 
 def _near_the_rest(matrix: Floats, names: list[str]) -> dict[int, bool]:
-    """The largest place, if it is about the sum of three others or more, or is their country."""
+    """The largest place, if it is about the sum of the others, or is their country."""
     sizes = matrix.sum(axis=1)
     top, rest = int(sizes.argmax()), sizes.sum() - sizes.max()
-    is_near = np.count_nonzero(sizes) > 3 and abs(sizes[top] - rest) <= NEAR * rest
-    is_large = np.count_nonzero(sizes) > 2 and sizes[top] >= NATION * rest
+    others = np.count_nonzero(sizes) - 1
+    is_large = others > 1 and rest >= LEAST_SUM and sizes[top] >= NATION * rest
+    is_near = is_large and abs(sizes[top] - rest) <= (NEAR * rest if others > 2 else 0)
     is_country = is_large and len(names[top]) > 3 and bool(country_code(names[top]))
     is_nation = is_country and not _are_countries(set(names))
     is_close = abs(sizes[top] - rest) <= CLOSE * rest

@@ -64,7 +64,7 @@ def _patterns(titles: list[str]) -> dict[str, str]:
 def _is_label(label: str) -> bool:
     """A date, or what may name a place. "Total" may, and "new" or "per million" may not."""
     name = name_of(label)
-    is_of_counts = (PLAIN - TOTAL | UNCONFIRMED).issuperset(name.words) and label != "DC"
+    is_of_counts = (PLAIN - TOTAL | UNCONFIRMED).issuperset(name.words) and name.key != "dc"
     return _is_date(label) or not (is_of_counts or name.has(NOT_COUNTS))
 
 
@@ -74,19 +74,13 @@ def infer_across(sheet: pd.DataFrame, reading: Reading) -> None:
     if "across" in reading.stated or (is_named and not reading["indicator_column"]):
         return
     patterns = [each for role, each in _patterns(titles).items() if role in reading.roles]
-    fitting = [matches(titles, pattern) for pattern in patterns]
-    are_dates = {DATE in pattern for pattern in patterns}
-    left_over = [t for t in titles if name_of(t).role and not any(t in each for each in fitting)]
-    if are_dates == {False}:
-        is_plain = any(
-            name_of(title).is_plain or name_of(title).kind is None for title in left_over
-        )
-        is_spread = not is_plain and not place_titles(titles)
-    else:
-        is_spread = are_dates == {True}
-    if is_spread and max(map(len, fitting)) > 1:
+    found = {title: label for each in patterns for title, label in matches(titles, each).items()}
+    odd = [title for title, label in found.items() if not _is_label(label)]
+    labels = {found[t] for t in found if t not in odd and not name_of(found[t]).has(TOTAL)}
+    are_all_taken = all(t in found and t not in odd for t in titles if name_of(t).role)
+    are_places = not any(DATE in each for each in patterns) and not place_titles(titles)
+    if len(labels) > 1 and are_all_taken and (are_places or all(DATE in x for x in patterns)):
         reading.infer("across", patterns, "as the columns' names run")
-        odd = [t for each in fitting for t, label in each.items() if not _is_label(label)]
         reading.infer("not_across", odd, "as they are no counts of places")
     elif len(matches(titles, DATE)) > 1:
         reading.infer("across", [DATE], "as the columns are dates")
