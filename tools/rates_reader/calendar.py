@@ -8,7 +8,7 @@ import pandas as pd
 from rates.arrays import Bools, Ints
 from rates.data import WEEKDAYS
 from rates.data.dates import MONTH, WEEK, YEAR, day_number
-from rates.errors import RatesError, option, some
+from rates.errors import option, some
 from rates_outbreak.arrays import NO_DAY
 from rates_reader import cells, dates
 from rates_reader.options import NONE
@@ -229,9 +229,3 @@ def latest_day(sheet: pd.DataFrame, reading: Reading, titles: list[str]) -> Ints
         day = dates.days(sheet[title], reading)
         latest = np.where(day == NO_DAY, latest, np.maximum(latest, day))
     return np.where(latest == -NO_DAY, NO_DAY, latest)
-
-
-def require_dates(days: Ints, title: str) -> Ints:
-    if (days == NO_DAY).all():
-        raise RatesError(f"{title!r} holds no dates.")
-    return days

@@ -32,7 +32,7 @@ _TIME = r"[Tt ,]+\d{1,2}[:h]\d\d.*$"
 _FORMATS = ("%Y-%m-%d", "%d-%b-%Y", "%b-%d-%Y", "%Y-%b-%d", "%d-%b-%y", "%b-%d-%y")
 _ORDERS = {"dmy": ("%d-%m-%Y", "%d-%m-%y"), "mdy": ("%m-%d-%Y", "%m-%d-%y"), "ymd": ("%y-%m-%d",)}
 _PART = rf"(?:\d\d?|{'|'.join(MONTH_NUMBER)})"
-_DAY = re.compile(rf"\d{{4}}-{_PART}-\d\d?|{_PART}-{_PART}-(\d\d|\d{{4}})")
+_DAY = re.compile(rf"\d{{4}}-{_PART}-\d\d?|(\d\d?-{_PART}|{_PART}-\d\d?)-(\d\d|\d{{4}})")
 _MARK = r"(?P<mark>[ek]?w|sunw|se?|(?:epi-?)?week|wk|sem(?:aine|ana)?)"
 _NUMBER = rf"(?:{_MARK}-|m-)?(?P<number>{_PART})"
 _YEAR = r"(?P<year>1[5-9]\d\d|20\d\d)"
@@ -124,7 +124,7 @@ def infer_order(columns: Iterable[pd.Series], reading: Reading) -> None:
     """One column may show the order of day and month for the others."""
     orders = set(_ORDERS).intersection(*(_fitting(_distinct(each)[1]) for each in columns))
     if len(orders) == 1:
-        reading.infer("date_order", orders.pop(), "as no other order fits the dates")
+        reading.infer("date_order", orders.pop(), "as no other order fits")
 
 
 def days(column: pd.Series, reading: Reading) -> Ints:
@@ -136,6 +136,10 @@ def days(column: pd.Series, reading: Reading) -> Ints:
     if (order := own or reading.stated.get("date_order")) in _ORDERS:
         return _parsed(labels, order)[index]
     fitting = _fitting(labels)
+    if len(fitting) == 1:
+        reading.infer("date_order", (only := next(iter(fitting))), "as no other order fits")
+        own_order = [f"{title}={only}"] * (only != reading["date_order"])
+        reading.infer("column_date_order", own_order, "as no other order fits")
     found = fitting.get(reading["date_order"], first := next(iter(fitting.values())))
     differ = np.any([each != first for each in fitting.values()], axis=0)
     if reading["date_order"] not in fitting and differ.any():

@@ -2,14 +2,17 @@
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from rates.data.counts import Counts, Note
-from rates.errors import option, plural
+from rates.errors import option, plural, typed
 from rates_outbreak.arrays import NO_DAY
 from rates_outbreak.patients.outcome import Outcome
-from rates_reader import cells, kinds
+from rates_reader import cells, dates, kinds
 from rates_reader.options import READ_OPTIONS
 from rates_reader.part import Part
 
+LONE_DAYS, MANY_DATES = 28, 40
 _OF_COLUMNS = [
     key for key in READ_OPTIONS if key.endswith(("_column", "_date")) or key == "strata"
 ]  # fmt: skip
@@ -21,8 +24,23 @@ def describe(parts: Sequence[Part], counts: Counts) -> list[Note]:
         files = ", ".join(f"{part.reading.roles[0]} from {part.reading.file}" for part in parts)
         notes.insert(0, Note("Files", f"We read the {files}.", odd=False))
     elif parts[0].is_list:
+        notes += _lone_end(counts)
+        if counts.deaths_by_case and counts.totals["deaths"].any():
+            text = "The deaths are dated by their case, so recent rates may be too low."
+            notes.append(Note("No delay", text))
         notes += [Note(topic, text, odd=False) for topic, text in _of_patients(parts[0], counts)]
     return notes
+
+
+def _lone_end(counts: Counts) -> list[Note]:
+    """One mistyped date would move the list's last day, and make all who are still ill overdue."""
+    days = np.concatenate([counts.patients.day, counts.patients.end_day])
+    days = np.sort(days[days != NO_DAY])
+    if counts.step > 1 or len(days) < MANY_DATES or days[-1] - days[-2] <= LONE_DAYS:
+        return []
+    date = dates.written(days[-1])
+    text = f"One date, {date}, comes long after all others, and the rates are for that day."
+    return [Note("Lone last date", f"{text} If it is mistyped, use {typed(stray=[date])}.")]
 
 
 def _of_part(part: Part) -> Iterator[tuple[str, str]]:

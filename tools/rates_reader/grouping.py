@@ -12,7 +12,7 @@ from rates.data.places import key
 from rates.errors import RatesError, option, some
 from rates_outbreak.arrays import NO_DAY
 from rates_outbreak.tabulation.columns import Request
-from rates_reader import ages, calendar, cells, dates, labels
+from rates_reader import ages, cells, dates, labels
 from rates_reader.names import clean
 from rates_reader.numbers import number
 from rates_reader.part import Part
@@ -45,7 +45,11 @@ def title_for(wanted: Request, titles: Sequence[str]) -> str:
     known = (
         f"it may be {cells.quoted(found)}" if found else f"the columns are {cells.quoted(titles)}"
     )
-    known = known if titles else "these counts have only location and date. Give the file itself"
+    known = (
+        known
+        if titles
+        else "these counts have only location and date. For others, give the file itself"
+    )
     raise RatesError(f"{option(wanted.keyword)} names {wanted.name!r}, but {known}.")
 
 
@@ -79,12 +83,12 @@ def by_column(part: Part, title: str, wanted: Request) -> Groups:
         return by_label(sheet[title], reading["missing"], cells.pairs(reading["same"]))
     cuts = np.array([number(each.strip()) for each in wanted.cuts.split(",")])
     if np.isnan(cuts).any():
-        days = calendar.require_dates(dates.days(sheet[title], reading), title)
+        days = dates.days(sheet[title], reading)
         reading.findings.raise_questions()
         return by_date(days, wanted)
     held = ages.spans(sheet, reading, title, in_years=wanted.name != title)
     is_word = np.isneginf(held[0]) & ~cells.each(sheet[title], labels.is_unknown, bool)
-    if is_word.any():
+    if (is_word := is_word & ~cells.labelled(sheet[title], reading["total"])).any():
         raise RatesError(
             f"{title!r} fits no band in {cells.row_numbers(sheet.index[is_word])}. Correct those "
             f"cells, or count them as unknown with {option('missing')}."
@@ -109,6 +113,7 @@ def by_date(days: Ints, wanted: Request) -> Groups:
     if not wanted.cuts:
         raise RatesError(f"Give {option(wanted.keyword)} a period, as in {wanted.name}:month.")
     if wanted.cuts in PERIODS:
+        _require_dates(days, wanted)
         index, distinct = pd.factorize(np.where(days == NO_DAY, np.nan, days), sort=True)
         position, kept = pd.factorize(
             pd.to_datetime(distinct, unit="D").to_period(PERIODS[wanted.cuts])
@@ -123,11 +128,17 @@ def by_date(days: Ints, wanted: Request) -> Groups:
             f"{option(wanted.keyword)} cuts {wanted.name!r} at {wanted.cuts!r}. Give numbers, as "
             f"in age:5,15,45; dates as YYYY-MM-DD; or one of: {', '.join(PERIODS)}."
         ) from None
+    _require_dates(days, wanted)
     middle = [
         f"{dates.written(a)} to {dates.written(b - 1)}" for a, b in pairwise(_rising(cuts, wanted))
     ]
     names = [f"before {dates.written(cuts[0])}", *middle, f"from {dates.written(cuts[-1])}"]
     return np.where(days == NO_DAY, -1, np.searchsorted(cuts, days, side="right")), names
+
+
+def _require_dates(days: Ints, wanted: Request) -> None:
+    if (days == NO_DAY).all():
+        raise RatesError(f"{wanted.name!r} holds no dates, so it cannot be cut by them.")
 
 
 def _rising(cuts: np.ndarray, wanted: Request) -> np.ndarray:

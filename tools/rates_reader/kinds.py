@@ -10,7 +10,7 @@ from rates_reader import dates
 from rates_reader.options import NONE
 from rates_reader.reading import Reading
 from rates_reader.reports import YEARLY, Table, runs, steps
-from rates_reader.vocabulary import TOTAL, name_of
+from rates_reader.vocabulary import TOTAL, WEEKS, name_of
 
 DAILY, CUMULATIVE = "daily", "cumulative"
 WORDS = {DAILY: "new counts", CUMULATIVE: "running totals", None: "one count for each place"}
@@ -28,13 +28,22 @@ def matters(amount: pd.Series, total: float) -> pd.Series:
 
 
 def shape(reports: pd.DataFrame, reading: Reading) -> str | None:
-    """The kind that the values show, if they do.
-
-    They are running totals only if no outbreak could have such new counts: by chance alone, those
-    would have fallen far more often.
-    """
+    """The kind that the values show, if they do. A zero among running totals may be no report."""
     found = runs(reports, reading)
+    shown = _shape(found, reading)
+    return (
+        None if shown == DAILY and _shape(found[found.value != 0], reading) == CUMULATIVE else shown
+    )
+
+
+def _shape(found: pd.DataFrame, reading: Reading) -> str | None:
+    """Values are running totals only if no outbreak could have such new counts.
+
+    By chance alone, those would have fallen far more often. Totals too may fall at New Year.
+    """
     step, level = steps(found), found.value.shift()
+    years = found.day.to_numpy().astype("datetime64[D]").astype("datetime64[Y]").astype(int)
+    step = step.where((np.diff(years, prepend=0) == 0) | (reading["period"] == "year"))
     rises, falls = step[step > 0], -step[step < 0]
     is_clear = len(falls) > 1 or (falls > SLIGHT * level[step < 0]).any()
     is_often = len(falls) >= FALLING_SHARE * (len(rises) + len(falls))
@@ -63,14 +72,19 @@ def evident_kind(
     shown = shape(reports, reading)
     if shown == DAILY:
         return DAILY, "as they rise and fall"
-    if name.has(TOTAL) and reading["period"] != "year":
+    is_rising = likeliest_kind(reports) == CUMULATIVE and steps(reports.dropna()).sum() > 0
+    if name.has(TOTAL) and is_rising and reading["period"] != "year":
         return CUMULATIVE, "as its name says"
     return shown, "as they seldom fall"
 
 
-def likeliest_kind(reports: pd.DataFrame) -> str:
-    """For a column that shows no kind. It serves comparisons and messages, and no result."""
-    return DAILY if (steps(reports.dropna()) < 0).any() else CUMULATIVE
+def likeliest_kind(reports: pd.DataFrame) -> str | None:
+    """The kind that the values lean to. Alone, that is too little to decide."""
+    step = steps(reports.dropna())
+    rises, falls = step[step > 0], -step[step < 0]
+    if falls.sum() <= SLIGHT * rises.sum():
+        return CUMULATIVE
+    return DAILY if len(falls) >= FALLING_SHARE * (len(rises) + len(falls)) else None
 
 
 def kind_of(
@@ -112,6 +126,8 @@ def check_kind(table: Table, title: str, role: str, kind: str, reports: pd.DataF
             reading.doubt(f"Kind of {role}", text, choices, is_stated)
 
     if kind == DAILY:
+        if name_of(title).has(WEEKS | {"weekly"}) and reading["period"] == "day":
+            doubt(found[found.day.diff() == 1], "are a week's, and come day after day", {})
         doubt(_become_totals(found), "leap to about the sum of the earlier ones. Correct them", {})
         return
     if len(fallen := _collapses(found)):

@@ -16,7 +16,7 @@ from rates_reader.outcome_words import ANY_DATE, NO, YES, word
 from rates_reader.part import Part
 from rates_reader.reading import Reading
 from rates_reader.strata import update_order
-from rates_reader.vocabulary import CONFIRMED, DAYS, TOTAL, dated, name_of, word_set
+from rates_reader.vocabulary import AGE, CONFIRMED, DAYS, TOTAL, dated, name_of, word_set
 
 END_DATES = {"deaths": "death_date", "recoveries": "recovery_date"}
 _OF_PATIENTS = ("outcome_column", "outcome_date_column", "died", "recovered", "id_column")
@@ -26,6 +26,7 @@ _OF_IDS = _IDS | word_set("no n nr num number numero unique code caso paciente")
 _SINGULAR = word_set("death dead died deceased fatal fallecido obito deces deceduto verstorben")
 _NO_CASES = word_set("notacase noncase nocase discarded descartado descartada noncas ruledout")
 _NEGATIVE = word_set("negative negativo negatif negativ neg notdetected")
+_WEIGHTS = word_set("n freq frequency count counts number anzahl patients cases casos")
 _RESULTS = word_set("result results resultado resultat lab test pcr status classification")
 LEAST_DISTINCT = 0.2  # the share of the rows whose identifiers differ; with fewer, they are codes
 
@@ -74,13 +75,16 @@ def read_line_list(sheet: pd.DataFrame, reading: Reading) -> Part:
     if has_outcomes:
         outcomes.infer_outcome_columns(sheet, reading)
     _infer_dates(sheet, reading, has_outcomes)
-    places.infer_places(sheet, reading, cells.named(sheet, reading, "outcome_column"))
-    sheet = _latest_rows(selection.as_it_stood(sheet, reading, is_list=True), reading)
+    if reading["id_column"]:  # `where` then sees only each patient's latest row
+        sheet = _latest_rows(selection.as_it_stood(sheet, reading, is_list=True), reading)
     sheet = sheet[selection.chosen(sheet, reading, selection.conditions(sheet, reading))]
+    if not reading["id_column"]:
+        sheet = _latest_rows(selection.as_it_stood(sheet, reading, is_list=True), reading)
     sheet = _without_remarks(sheet, reading)
     if has_outcomes:
         outcomes.check_outcomes(sheet, reading)
         _check_all_are_cases(sheet, reading)
+    places.infer_places(sheet, reading, cells.named(sheet, reading, "outcome_column"))
     place = places.labels(sheet, reading, cells.named(sheet, reading, "location_column"))
     _check_identifiers(sheet, reading, place)
     patients = _patients(sheet, reading)
@@ -164,11 +168,23 @@ def _without_remarks(sheet: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     first, is_total = sheet.iloc[:, 0], np.zeros(len(sheet), bool)
     for title in sheet if reading["total"] else ():
         is_total |= cells.labelled(sheet[title], reading["total"])
-    is_lone = (sheet != "").sum(axis="columns").to_numpy() == 1
+    filled = (sheet != "").sum(axis="columns").to_numpy()
+    is_lone = filled <= (2 if len(sheet.columns) > 3 and reading["date_column"] else 1)
     is_headed = first.isin([x for x in first.tail(10).tolist() if totals.is_total(x)]).to_numpy()
     suspects = sheet[is_lone | is_headed]
     is_patient = calendar.main_days(suspects, reading) != NO_DAY if len(suspects) else False
     is_total[is_lone | is_headed] |= ~(is_patient | (outcomes.outcomes_of(suspects, reading) > 0))
+    if (is_spare := is_total & is_lone & (filled > 1)).any():
+        text = f"There is no date and no outcome in {cells.row_numbers(sheet.index[is_spare])}."
+        dating = cells.named(sheet, reading, "date_column")[0]
+        choices = {
+            "If they are no patients, and all others have a date": {"where": [f"{dating}!="]}
+        }
+        if is_spare.mean() > calendar.FEW and "cases_column" not in reading.stated:
+            reading.ask(
+                text, choices | {"If each row is one case": {"cases_column": NONE}}, "Unused rows"
+            )
+        is_total &= ~is_spare | is_headed
     if is_total.any():
         rows = cells.row_numbers(sheet.index[is_total])
         reading.note("Other rows", f"Left out, as remarks or totals: {rows}.", odd=True)
@@ -183,7 +199,7 @@ def _check_all_are_cases(sheet: pd.DataFrame, reading: Reading) -> None:
     spoken_for += cells.named(sheet, reading, "outcome_column")
     for title in reading.unseen(title for title in sheet if title not in spoken_for):
         column, name = sheet[title], name_of(title)
-        if _may_be_weights(column):
+        if _may_be_weights(sheet, reading, title):
             text = f"{title!r} may say how many patients each row stands for."
             choices = {"If it does": {"cases_column": title}}
         elif cells.is_categorical(column) and (odd := _no_cases(column)):
@@ -197,16 +213,17 @@ def _check_all_are_cases(sheet: pd.DataFrame, reading: Reading) -> None:
         reading.ask(text, choices | {"If each row is one case": {"cases_column": NONE}}, "No cases")
 
 
-def _may_be_weights(column: pd.Series) -> bool:
-    """Named as a count, and unlike the numbers of rows."""
-    name = name_of(str(column.name))
-    is_named = name.key in ("n", "freq", "frequency", "patients", "cases", "casos")
-    is_named |= name.is_plain and name.has(TOTAL | word_set("count counts number anzahl cases"))
-    if not is_named or _is_id(str(column.name)) or not holds_numbers(column):
+def _may_be_weights(sheet: pd.DataFrame, reading: Reading, title: str) -> bool:
+    """Numbers that are named as a count, or that stand beside one row for each outcome."""
+    name, column = name_of(title), sheet[title]
+    if _is_id(title) or name.has(AGE) or name.is_date or not holds_numbers(column):
         return False
-    is_serial = (
-        column.is_unique and (pd.to_numeric(column, errors="coerce").diff().dropna() > 0).all()
-    )
+    if not (name.key in _WEIGHTS or (name.is_plain and name.has(TOTAL | _WEIGHTS))):
+        rest = sheet.head(cells.SAMPLED_ROWS).drop(columns=title)
+        groups = rest.drop(columns=cells.named(sheet, reading, "outcome_column"))
+        if rest.duplicated().any() or groups.empty or groups.duplicated(keep=False).mean() <= 0.5:
+            return False
+    is_serial = (np.diff(numbers(column, reading)) == 1).sum() > len(column) / 2
     return not is_serial and set(cells.sample(column)) != {"1"}
 
 

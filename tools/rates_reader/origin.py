@@ -22,7 +22,7 @@ from rates_outbreak.tabulation.columns import (
     Grouping,
     Request,
 )
-from rates_reader import calendar, cells, grouping, labels
+from rates_reader import cells, grouping, labels
 from rates_reader.grid import positions
 from rates_reader.grouping import CASE_DATE, PLACE, Groups
 from rates_reader.part import Part
@@ -49,8 +49,7 @@ class Origin:
         def group(wanted: Request) -> Grouping:
             title = grouping.title_for(wanted, self.titles)
             if title == CASE_DATE:
-                days = calendar.require_dates(patients.day, wanted.name)
-                return _grouping(wanted, grouping.by_date(days, wanted))
+                return _grouping(wanted, grouping.by_date(patients.day, wanted))
             if title != PLACE:
                 return _grouping(wanted, self._by_column(title, wanted), patients.row)
             if grouping.all_differ(len(counts.locations), patients.weight.sum()):
@@ -79,6 +78,12 @@ class Origin:
         dating = [CASE_DATE, *(self.parts[0].named("date_column") if self.parts else ())]
         titles = {each: grouping.title_for(each, self.titles) for each in requests}
         own = [each for each in requests if titles[each] not in (PLACE, *dating)]
+        for part in self.parts[:1] if len(self.parts) == 1 else ():  # these may lack their deaths
+            totals = part.reading["total"]
+            unshown = [
+                t for t in part.named("strata") if not cells.labelled(part.sheet[t], totals).any()
+            ]
+            own += [Request("by", title, "") for title in unshown]
         rows, groups = self._split(counts, own) if own else (_entries([], [], [], []), [])
         rows = pd.concat([rows, *_remainders(counts, rows)], ignore_index=True)
         is_whole = last == len(counts.dates) - 1
@@ -160,7 +165,7 @@ def _grouping(wanted: Request, groups: Groups, rows: Ints | slice = slice(None))
 
 def _remainders(counts: Counts, split: pd.DataFrame) -> list[pd.DataFrame]:
     """What the counts hold beyond those that were split. Its group is not known."""
-    found = []
+    found, is_needed = [], not len(split)
     for role, grid in counts.series.items():
         rest = np.column_stack([grid, counts.undated.get(role, np.zeros(len(grid)))])
         own = split[split.role == ROLES.index(role)]
@@ -172,12 +177,13 @@ def _remainders(counts: Counts, split: pd.DataFrame) -> list[pd.DataFrame]:
                 f"These groups add up to {total + surplus:,.0f} {role}, and the file has "
                 f"{total:,.0f}. They overlap, or a running total moves between them."
             )
+        is_needed |= surplus < 0
         if len(split) and surplus > 0:
             warn(f"The groups add up to {surplus:,.0f} {role} more than the file's own totals.")
-        elif not len(split) or surplus < 0:
+        else:
             rest[rest[:, UNDATED_PERIOD] == 0, UNDATED_PERIOD] = np.nan
             place, period = np.nonzero(~np.isnan(rest))
             amount = rest[place, period]
             period[period == len(counts.dates)] = UNDATED_PERIOD
             found.append(_entries(ROLES.index(role), place, period, amount))
-    return found
+    return found if is_needed else []

@@ -43,7 +43,7 @@ def outcome_titles(sheet: pd.DataFrame) -> list[str]:
             known = [label for label in labels if meaning(label, title) is not None]
             is_known = 2 * len(known) >= len(labels)
             flags += [title] * (is_known and name.event != "other" and not name.has(_FREE_TEXT))
-        elif name.has(OUTCOMES) and not name.is_date:
+        elif name.has(OUTCOMES):
             worded += [title] * bool(_tells(sheet[title]) & {*ENDS.values()})
         elif cells.is_categorical(sheet[title]) and not name.has(_FREE_TEXT) and not name.event:
             worded += [title] * (_tells(sheet[title]) >= {*ENDS.values()})
@@ -157,7 +157,11 @@ def _read(sheet: pd.DataFrame, reading: Reading, title: str) -> Ints:
         found[is_alive] = Outcome.NONE
     is_silent = (found == Outcome.NONE) & ~is_no
     is_flag = flag_meanings(title) == (Outcome.DIED, Outcome.NONE)
-    if is_flag and is_silent[index].mean() >= MANY_LOST and len(_columns(sheet, reading)) == 1:
+    if (
+        is_flag
+        and is_silent[index].sum() >= MANY_LOST * len(index)
+        and len(_columns(sheet, reading)) == 1
+    ):
         found[is_no] = Outcome.RECOVERED  # beside many blanks, "no" says that they were followed
     if ANY_OTHER in stated:
         found[found == UNKNOWN] = stated[ANY_OTHER]

@@ -103,7 +103,7 @@ def check_against(past: Remembered, counts: Counts, reading: Reading) -> None:
     if is_ordinary or is_chosen or not is_comparable:
         reading.note("Revisions", text, odd=not is_ordinary and bool(past.last) and not is_chosen)
     else:
-        choices = {"If the revision is real, save anew": {"save_reading": reading["reading"]}}
+        choices = {"If the revision is real, save anew": {"save_reading": str(reading["reading"])}}
         reading.ask(f"{text} Its form may have changed, so look at it.", choices)
 
 

@@ -11,7 +11,7 @@ from rates_reader.kinds import CUMULATIVE, DAILY
 from rates_reader.numbers import holds_numbers
 from rates_reader.reading import Reading
 from rates_reader.reports import Table, new_counts
-from rates_reader.vocabulary import CONFIRMED, PLAIN, UNCONFIRMED, Name, name_of
+from rates_reader.vocabulary import CONFIRMED, PLAIN, TOTAL, UNCONFIRMED, Name, name_of
 
 AGREEMENT, RUNNING_AGREEMENT = 0.01, 0.05  # by which totals may differ; new counts beside running
 LEAST_LATER = 3  # counts that another column has after this one's last
@@ -70,7 +70,8 @@ def _candidate(table: Table, title: str, role: str, rank: int) -> Candidate:
     reading, reports = table.reading, table.reports(title)
     unaided = Reading(reading.file, {})  # the options speak of the column that is chosen
     kind = kinds.evident_kind(title, role, reports, unaided)[0]
-    kind = kind or kinds.likeliest_kind(reports)
+    is_total = name_of(title).has(TOTAL)
+    kind = kind or (CUMULATIVE if is_total else kinds.likeliest_kind(reports)) or DAILY
     new = pd.Series(new_counts(reports, kind, reading))
     opening = reports.groupby("unit").value.first().sum()
     return Candidate(
@@ -81,18 +82,21 @@ def _candidate(table: Table, title: str, role: str, rank: int) -> Candidate:
 def _is_extract(new: Candidate, running: Candidate) -> bool:
     """Whether most of a running total came before the file, and the new counts give the rest."""
     gained = [each.total - each.opening for each in (new, running)]
-    return 2 * running.opening > running.total and np.ptp(gained) <= RUNNING_AGREEMENT * gained[0]
+    return (
+        running.total < 2 * running.opening < 2 * running.total
+        and np.ptp(gained) <= RUNNING_AGREEMENT * gained[0]
+    )
 
 
-def _contradicts(other: Candidate, chosen: Candidate) -> bool:
+def _contradicts(other: Candidate, chosen: Candidate, stated_kind: str | None) -> bool:
     """An equal must have the same total. A lesser one must be a part, and not go on for longer."""
     excess = (other.total - chosen.total) / max(chosen.total, 1)
     if other.rank == chosen.rank:
         if {other.kind, chosen.kind} == {DAILY, CUMULATIVE}:
             is_abandoned = other.kind == DAILY and other.blanks > chosen.blanks and excess < 0
-            return abs(excess) > RUNNING_AGREEMENT and not (
-                is_abandoned or _is_extract(chosen, other)
-            )
+            is_snapshot = chosen.opening == chosen.total >= other.total
+            is_explained = stated_kind or is_abandoned or is_snapshot or _is_extract(chosen, other)
+            return abs(excess) > RUNNING_AGREEMENT and not is_explained
         return abs(excess) > AGREEMENT
     if chosen.rank == AS_CONFIRMED and other.rank == AS_UNCONFIRMED:
         return other.total > 0 and name_of(chosen.title).role == "cases"
@@ -115,8 +119,8 @@ def choose_columns(table: Table, titles: list[str], role: str) -> list[str]:
         reading.infer(keyword, found)
         return found
     candidates = [_candidate(table, title, role, rank) for title, rank in _ranks(found).items()]
-    chosen = _preferred(candidates, reading[f"{role}_counts"] or reading["counts"])
-    shown = [chosen, *(each for each in candidates if _contradicts(each, chosen))]
+    chosen = _preferred(candidates, kind := reading[f"{role}_counts"] or reading["counts"])
+    shown = [chosen, *(each for each in candidates if _contradicts(each, chosen, kind))]
     if len(shown) > 1:
         choices = {f"{x.title!r} comes to {x.total:,.0f}": {keyword: x.title} for x in shown}
         parts = [each for each in shown if each.kind == chosen.kind]

@@ -1,5 +1,6 @@
 """Rows of one place and date: the strata that tell them apart, or else the question of why."""
 
+import re
 from itertools import pairwise
 
 import numpy as np
@@ -24,7 +25,8 @@ _STRATA = AGE | SEX | word_set(
 # Rows that differ in these are of other diseases or definitions, and are no places.
 _NOT_PLACES = word_set(
     "disease diseases pathogen enfermedad doenca maladie krankheit malattia indicator type status "
-    "category class classification definition source scenario variable measure group subgroup note"
+    "category class classification definition source scenario variable measure group subgroup note "
+    "result"
 )
 _LEVELS = "areatype placetype regiontype locationtype geotype level geolevel adminlevel granularite"
 
@@ -70,7 +72,7 @@ def naming_column(table: Table, free: list[str]) -> list[str]:
     """With no place by name, a column of names that tells all rows apart. Nothing is summed."""
     for title in _telling(table, free):
         column = table.sheet[title]
-        is_names = not holds_numbers(column) and not cells.mostly(column, dates.is_day)
+        is_names = not cells.mostly(column, lambda label: re.search(r"\d", label))
         if (
             is_names
             and not name_of(title).has(_NOT_PLACES)
@@ -157,7 +159,11 @@ def check_overlaps(table: Table) -> None:
             continue
         found = column[busiest].unique().tolist()
         bands = sorted((band, label) for label in found if (band := ages.age_range(label)))
-        pairs = [(a, b) for (one, a), (other, b) in pairwise(bands) if other[0] + 1 <= one[1]]
+        pairs = [
+            (a, b)
+            for (one, a), (other, b) in pairwise(bands)
+            if other[0] < one[1] or other[0] == one[0]
+        ]
         pairs += [(bands[0][1], sex) for sex in labels.sexes_of("sex", found) if bands]
         if pairs:
             text = f"Groups of {title!r} overlap, such as {pairs[0][0]!r} and {pairs[0][1]!r}."

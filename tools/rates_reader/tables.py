@@ -34,7 +34,6 @@ def read_table(sheet: pd.DataFrame, reading: Reading) -> Part:
     sheet, titles = wide.with_indicators(wide.made_long(sheet, reading), reading)
     calendar.infer_date_column(sheet, reading, called(sheet, _DATES) + dated(sheet, *_EVENTS))
     selection.infer_reporting(sheet, reading, has_outcomes=False)
-    places.infer_places(sheet, reading, cells.named(sheet, reading, "indicator_column"))
     reading.infer("population_column", called(sheet, places.POPULATIONS)[:1])
     candidates = {
         role: series.candidate_titles(sheet, reading, titles, role) for role in reading.roles
@@ -85,6 +84,7 @@ def _table(sheet: pd.DataFrame, reading: Reading, counted: list[str]) -> Table:
 
     has_count = np.any([cells.each(sheet[title], is_number, bool) for title in counted], axis=0)
     is_remark = ~has_count & ((day == NO_DAY) if dating else (sheet != "").sum(axis=1) <= 1)
+    places.infer_places(sheet, reading, cells.named(sheet, reading, "indicator_column"))
     placing = cells.named(sheet, reading, "location_column")
     if placing:
         is_remark |= ~has_count & (sheet[placing] == "").all(axis="columns").to_numpy()
@@ -100,7 +100,7 @@ def _table(sheet: pd.DataFrame, reading: Reading, counted: list[str]) -> Table:
         reading.infer("location_column", strata.naming_column(table, free), "as it names the rows")
         placing = cells.named(sheet, reading, "location_column")
         table = replace(table, place=places.labels(sheet, reading, placing, day))
-    table = _without_totals(table, [*placing, *dating], counted[0])
+    table = _without_totals(table, [*placing, *dating], counted)
     if dating and not publisher_of(sheet):
         calendar.check_read(calendar.date_cells(table.sheet, dating), table.day, reading, False)
         is_stray = np.isin(table.day, calendar.strays(table.day, reading, is_list=False))
@@ -119,7 +119,7 @@ def _check_filled(column: pd.Series, reading: Reading) -> None:
         reading.doubt_unless({"fill_down": [NONE]}, "Blanks", text, choices)
 
 
-def _without_totals(table: Table, labelling: list[str], counted: str) -> Table:
+def _without_totals(table: Table, labelling: list[str], counted: list[str]) -> Table:
     sheet, reading = table.sheet, table.reading
     labelling = list(dict.fromkeys([*labelling, *sheet.columns[:1]]))
     totals.infer_named_totals(sheet, reading, [*labelling, *table.strata])
@@ -128,10 +128,11 @@ def _without_totals(table: Table, labelling: list[str], counted: str) -> Table:
     names = table.place[is_total].unique().tolist()
     rows = cells.row_numbers(sheet.index[is_total])
     reading.note("Other rows", f"Left out, as totals of other rows: {some(names)}, in {rows}.")
-    if len(names) == 1 and totals.is_total(names[0]) and "total" not in reading.stated:
-        value = np.nan_to_num(numbers(sheet[counted], reading))
+    is_named = len(names) == 1 and totals.is_total(names[0]) and "total" not in reading.stated
+    for title in counted if is_named and not is_total.all() else ():
+        value = np.nan_to_num(numbers(sheet[title], reading))
         is_rest = np.isin(table.day, table.day[is_total & (value > 0)]) & ~is_total
-        if is_rest.any():
+        if is_rest.any() and name_of(title).role != "recoveries" and name_of(title).is_plain:
             totals.check_left_out(reading, names[0], value[is_total].sum(), value[is_rest].sum())
     return _kept(table, ~is_total)
 

@@ -20,7 +20,7 @@ from rates_reader.vocabulary import SEX, name_of
 
 SURE, DOUBTFUL = 0.001, 0.05  # chances that a label is so near to a sum by accident
 CLOSE, NEAR, NATION = 0.01, 0.05, 0.7  # shares of the sum of the other places
-LEAST_SUM = 50
+LEAST_SUM, FEW_CELLS = 50, 6  # so few cells cannot show that a label follows a sum
 MOST_CELLS, MOST_LABELS, MOST_SUSPECTS = 5_000_000, 400, 30
 
 _TOTAL = re.compile(
@@ -97,7 +97,7 @@ def check_sums(table: Table, counts: pd.DataFrame) -> None:
         names = labels.categories.to_numpy()
         found = dict(_sums_of_others(matrix))
         if not found and not title:
-            found = _near_the_rest(matrix, names.tolist())
+            found = _near_the_rest(matrix, names.tolist()) or _sums_when_reported(matrix)
         suspects = [str(names[at]) for at in found]
         entries = [f"{title}={'' if x == NO_PLACE else x}" if title else x for x in suspects]
         if len(found) == 1 and all(found.values()) and not reading.is_closed("total"):
@@ -124,16 +124,15 @@ def _sums_of_others(matrix: Floats) -> Iterator[tuple[int, bool]]:
         if np.count_nonzero(sizes[parts]) < 2:
             continue
         own, summed = matrix[whole], matrix[parts].sum(axis=0)
+        excess = own.sum() / max(summed.sum(), 1) - 1
         variance = np.abs(own) + np.abs(summed)
-        squares = ((own - summed) ** 2 + 0.25)[variance > 0] / variance[variance > 0]
+        squares = ((own - (1 + excess) * summed) ** 2 + 0.25)[variance > 0] / variance[variance > 0]
         chance = scipy.special.chdtr(len(squares), squares.sum()) if len(squares) else 1
-        is_equal = np.array_equal(own, summed)
-        is_close = abs(own.sum() - summed.sum()) <= CLOSE * summed.sum()
-        if is_rest and is_close and chance < (SURE if is_equal else SURE**2):
+        is_equal, tries = np.array_equal(own, summed), 1 if is_rest else len(sizes)
+        is_close = abs(excess) <= CLOSE and sizes[parts].max() < (1 - 2 * NEAR) * own.sum()
+        if is_rest and chance < (SURE if is_equal else SURE**2 * is_close):
             yield whole, True
-        elif chance < (
-            DOUBTFUL / (1 if is_rest else len(sizes)) if is_equal else SURE / len(sizes)
-        ):
+        elif abs(excess) <= 2 * NEAR and chance * tries < (DOUBTFUL if is_equal else SURE):
             yield whole, False
 
 
@@ -160,13 +159,21 @@ def _suspects(matrix: Floats, sizes: Floats) -> Iterator[tuple[int, Ints, bool]]
     yield int(sizes.argmax()), everyone[everyone != sizes.argmax()], True
 
 
+def _sums_when_reported(matrix: Floats) -> dict[int, bool]:
+    """A total may be given on only some of the dates."""
+    is_half = (2 * matrix == matrix.sum(axis=0)) & (np.count_nonzero(matrix, axis=0) > 2)
+    found = (matrix * is_half).sum(axis=1) >= np.maximum(matrix.sum(axis=1) * (1 - NEAR), LEAST_SUM)
+    return dict.fromkeys(np.flatnonzero(found).tolist(), False)
+
+
 def _near_the_rest(matrix: Floats, names: list[str]) -> dict[int, bool]:
     """The largest place, if it is about the sum of the others, or is their country."""
     sizes = matrix.sum(axis=1)
     top, rest = int(sizes.argmax()), sizes.sum() - sizes.max()
     others = np.count_nonzero(sizes) - 1
     is_large = others > 1 and rest >= LEAST_SUM and sizes[top] >= NATION * rest
-    is_near = is_large and abs(sizes[top] - rest) <= (NEAR * rest if others > 2 else 0)
+    tolerance = NEAR if matrix.shape[1] <= FEW_CELLS else CLOSE / 5
+    is_near = is_large and abs(sizes[top] - rest) <= tolerance * rest * (others > 2)
     is_country = is_large and len(names[top]) > 3 and bool(country_code(names[top]))
     is_nation = is_country and not _are_countries(set(names))
     is_close = abs(sizes[top] - rest) <= CLOSE * rest

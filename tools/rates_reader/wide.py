@@ -82,6 +82,10 @@ def infer_across(sheet: pd.DataFrame, reading: Reading) -> None:
     if len(labels) > 1 and are_all_taken and (are_places or all(DATE in x for x in patterns)):
         reading.infer("across", patterns, "as the columns' names run")
         reading.infer("not_across", odd, "as they are no counts of places")
+    elif len(labels) > 1 and are_places and any(name_of(title).role for title in odd):
+        choices = {"If all are places": {"across": patterns}}
+        choices["If not, name the columns, as in"] = {"cases_column": odd[:1]}
+        reading.ask(f"Some columns may be places, but {cells.quoted(odd)} may not.", choices)
     elif len(matches(titles, DATE)) > 1:
         reading.infer("across", [DATE], "as the columns are dates")
 
@@ -135,7 +139,7 @@ def infer_indicator(sheet: pd.DataFrame, reading: Reading) -> None:
         name_of(t).role == "deaths" or cells.find_title([t], stated.get("cases", "")) for t in sheet
     ):
         return
-    for title in sheet if len(needed) > 1 else ():
+    for title in sheet.columns.drop(place_titles(sheet)) if len(needed) > 1 else ():
         words = cells.sample(sheet[title])
         roles = {name_of(word).role for word in words if len(word) <= 100}
         roles |= {role for role in needed if cells.find_title(words, stated[role].split("+")[0])}

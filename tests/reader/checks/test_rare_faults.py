@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import rates
-from rates_reader.checks import sums
 from tests.reader.cases import FEW, RAGGED, Gives, by_place, check, days, rows, table
 
 DAYS = days(12)

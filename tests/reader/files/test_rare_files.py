@@ -14,7 +14,6 @@ import pytest
 
 import rates
 from rates_outbreak.arrays import grouped
-from rates_reader.files import dates
 from tests.reader.cases import Gives, check, days, rows
 
 HEADER = "date,place,new_cases,new_deaths"
