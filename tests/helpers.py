@@ -134,15 +134,8 @@ def naive_totals(capsys, *words):
 
 
 def offers(refusal):
-    """The candidates of a refusal: the options of each, with the totals that they are to give."""
-    lines = re.findall(r"([\d,]+) cases? and ([\d,]+) deaths? \(([\d,]+) .*?with: (.*)", refusal)
-    return [
-        (
-            shlex.split(options),
-            tuple(int(each.replace(",", "")) for each in (places, cases, deaths)),
-        )
-        for cases, deaths, places, options in lines
-    ]
+    """The options that a refusal offers, one list of words for each."""
+    return [shlex.split(line) for line in re.findall(r"(?m)^  \S.*?: (--.*)$", refusal)]
 
 
 def html_text(path):

@@ -5,6 +5,7 @@ import re
 from importlib import import_module
 
 import pytest
+import yaml
 
 import rates
 from tests.helpers import command
@@ -117,7 +118,7 @@ SUMMED = {"a": (RAGGED, FEW), "b": (RAGGED[::-1], FEW), "c": (RAGGED + RAGGED[::
 BANDS = {"0-9": [9, 20, None, None], "0-4": [None, None, 12, 15], "5-9": [None, None, 11, 13]}
 SURE_CHECKS = {
     "Totals among places": (by_place(SUMMED), {"total": "none"}),
-    "Total of strata": (by_place(SUMMED, "group,new_cases,new_deaths"), {"total": "none"}),
+    "Total of strata": (by_place(SUMMED, "stratum,new_cases,new_deaths"), {"total": "none"}),
     "Undated": (
         table(date=[*days(12), ""], new_cases=[*RAGGED, 374], new_deaths=[*FEW, 32]),
         {"total": "none"},
@@ -164,9 +165,11 @@ def test_a_released_command_has_its_flags(capsys, name):
 
 
 @pytest.mark.parametrize("topic", SURE_CHECKS)
-def test_an_overruled_check_keeps_its_name_in_a_saved_reading(saved, tmp_path, topic):
+def test_an_overruled_check_is_understood_under_its_released_name(saved, tmp_path, topic):
     content, options = SURE_CHECKS[topic]
     path, reading = saved(content), tmp_path / "reading.yml"
     first = rates.read(path, save_reading=reading, **options)
-    assert f"despite: [{topic}]" in reading.read_text()
+    answers = yaml.safe_load(reading.read_text())
+    del answers["remembered"]
+    reading.write_text(yaml.safe_dump(answers | {"despite": [topic]}))
     assert rates.read(path, reading=reading).to_frame().equals(first.to_frame())

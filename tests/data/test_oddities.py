@@ -17,7 +17,9 @@ def read(cases, deaths=0, kind="new", **more):
     )
 
 
-@pytest.mark.parametrize(("kind", "cases"), [("new", [100, -10, 30]), ("total", [100, 90, 120])])
+@pytest.mark.parametrize(
+    ("kind", "cases"), [("new", [100, -10, 30]), ("cumulative", [100, 90, 120])]
+)
 def test_corrections_lower_totals_and_count_as_zero_on_their_day(kind, cases):
     counts = read(cases, kind=kind)
     assert "(1)" in note(counts, "Corrections")
@@ -64,15 +66,18 @@ def test_a_place_that_has_stopped_reporting_is_flagged(silence):
     )
 
 
-def test_identical_rows_count_once_with_a_warning(saved):
-    with pytest.warns(rates.RatesWarning, match="Repeated rows.*A on 2021-01-01"):
-        counts = rates.read(saved("date,state,new_cases,new_deaths\n" + "2021-01-01,A,5,1\n" * 3))
+def test_identical_rows_count_once_if_they_are_copies(saved):
+    rows = "date,state,new_cases,new_deaths\n" + "2021-01-01,A,5,1\n" * 3
+    counts = rates.read(saved(rows), repeats="once")
     assert counts.cases.tolist() == [[5]]
 
 
 def test_deaths_above_cases_are_kept():
-    counts = read([1, 1], [0, 5])
-    assert "kept" in note(counts, "Deaths above cases")
+    table = pd.DataFrame(
+        {"date": ["2021-01-04", "2021-01-05"], "new_cases": 1, "new_deaths": [0, 5]}
+    )
+    counts = rates.read(table, deaths_column="new_deaths")
+    assert any("kept" in each.text for each in counts.notes)
     with pytest.warns(rates.RatesWarning, match="above 1"):
         assert rates.estimate(counts, "naive").rate[0] == 2.5
 

@@ -55,14 +55,14 @@ def test_those_who_are_still_ill_are_not_lost_however_late_recovery_comes():
 
 
 def test_a_word_for_lost_counts_at_once_and_alive_does_not():
-    status = ["Dead", "Discharged", "Alive", "Lost to follow-up", "gone"] * 6
+    status = ["Dead", "Discharged", "Alive", "Lost to follow-up", "pending"] * 6
     patients = pd.DataFrame(
         {"onset": pd.date_range("2021-03-01", periods=5).repeat(6), "status": status}
     )
     assert rates.estimate(patients, "naive", unknown="drop").cases[0] == 24
-    assert rates.estimate(patients, "naive", unknown="drop", lost="gone").cases[0] == 18
+    assert rates.estimate(patients, "naive", unknown="drop", lost="pending").cases[0] == 18
     assert rates.estimate(patients, "resolved", unknown="alive").rate[0] == pytest.approx(1 / 3)
-    assert "Perhaps still ill: 12" in note(rates.read(patients), "No outcome")
+    assert "About 6 patients seem lost" in note(rates.read(patients), "No outcome")
 
 
 def test_a_list_of_deaths_alone_has_nobody_lost():

@@ -2,7 +2,9 @@
 
 import csv
 import shlex
+from itertools import chain, product
 
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -11,6 +13,17 @@ from tests.helpers import FIELD, command, naive_totals, note, offers
 
 EXPECTED = list(csv.DictReader((FIELD / "expected.csv").open()))
 READ = [row for row in EXPECTED if not row["may_refuse"]]
+
+
+# These cannot be settled by choosing among offers. The message must have this remedy.
+REMEDIES = {
+    "coded_status.csv": "--died WORD",
+    "unknown_names.csv": "--cases-column NAME --deaths-column NAME",
+    "quoted_rows.csv": "within one pair of quotes",
+    "follow_up_end_named_death.csv": "--died WORD",
+    "rate_column_as_dates.csv": "'Citywide'",
+    "definitions_as_places.csv": "--cases-column fever:case_confirmed_new",
+}
 
 
 def named(row):
@@ -31,10 +44,9 @@ def test_the_totals_are_right_or_the_refusal_leads_to_them(row, capsys):
     given = [row["file"], *shlex.split(row["options"])]
     found = naive_totals(capsys, *given)
     if row["may_refuse"] and isinstance(found, str):
-        offered = [totals for _, totals in offers(found)]
-        assert right_totals(row) in offered if offered else "The columns are" in found
-        for options, totals in offers(found):
-            assert naive_totals(capsys, *given, *options) == totals
+        answers = product(*filter(None, map(offers, found.split("\n\n"))))
+        results = [naive_totals(capsys, *given, *chain(*each)) for each in answers]
+        assert right_totals(row) in results or REMEDIES[row["file"]] in found
     else:
         assert found == right_totals(row)
 
@@ -54,16 +66,67 @@ def test_a_data_frame_reads_like_its_file(name):
     assert from_frame.to_frame().equals(rates.read(name).to_frame())
 
 
-def test_confirmed_cases_under_all_deaths_name_the_other_column():
-    with pytest.warns(rates.RatesWarning, match=r"'Total of Fever Cases \(b\)' was passed over"):
-        rates.read("confirmed_beside_total.csv")
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [
+        ("confirmed_beside_total.csv", "'Total of Fever Cases \\(b\\)' comes to 10,684"),
+        ("buddhist_all.csv", "no date from 1500 to 2100"),
+        ("spreadsheet_turned_dates.csv", "2004-01-20"),
+        ("mistyped_last_total.csv", "leap at the last report.*row 37"),
+        ("tested_negative.csv", "'Negative'"),
+        ("week_placeholder.csv", "date_form='cdc-week'"),
+        ("thousands_of_places_last_report.csv", "one place and date"),
+    ],
+)
+def test_a_doubt_refuses_and_names_its_cause(name, cause):
+    with pytest.raises(rates.AmbiguousInputError, match=cause):
+        rates.read(name)
 
 
-def test_rows_with_most_deaths_and_almost_no_cases_are_named():
-    with pytest.warns(
-        rates.RatesWarning, match=r"3 rows hold 244 .* Zorn on 2025-03-30 \(row 32\)"
-    ):
-        rates.read("deaths_above_cases_in_rows.csv")
+@pytest.mark.parametrize("name", ["recoveries_above_cases.csv", "recoveries_to_zero.csv"])
+def test_impossible_recoveries_give_no_resolved_rate(name):
+    assert rates.estimate(name, "naive").rate.notna().all()
+    with pytest.raises(rates.RatesError, match="recoveries_column"):
+        rates.estimate(name, "resolved")
+
+
+def test_survivors_are_no_deaths():
+    assert rates.read("survivors_advised_as_deaths.csv").deaths.sum() == 94
+
+
+def test_a_place_without_a_column_of_deaths_has_no_rate():
+    table = rates.estimate("wide_no_deaths_south.csv", "naive")
+    assert (table.location.tolist(), table.rate.isna().tolist()) == (
+        ["North", "South"],
+        [False, True],
+    )
+
+
+def test_districts_of_one_name_keep_their_own_rows():
+    rows = pd.read_csv("namesakes_list.csv").groupby(["district", "province"]).size()
+    table = rates.tabulate("namesakes_list.csv", "district").set_index("district")
+    assert table.cases["Lake, Alder"] == rows["Lake", "Alder"]
+
+
+def test_no_free_text_is_quoted(capsys, tmp_path):
+    reading = tmp_path / "reading.yml"
+    shown = command(capsys, "summary", "private_notes.csv", "--save-reading", reading)[1:]
+    asked = command(capsys, "summary", "private_notes.csv", "--layout=counts")[2]
+    assert "PRIVATE" not in "".join([*shown, asked, reading.read_text()]) and "notes" in asked
+
+
+@pytest.mark.parametrize(("title", "first"), [("CDC week", "2021-01-03"), ("week", "2021-01-04")])
+def test_weeks_are_those_that_their_name_says(title, first):
+    table = pd.DataFrame({"year": 2021, title: [1, 2], "new_cases": 9, "new_deaths": 1})
+    assert rates.read(table).dates[0] == pd.Timestamp(first)
+
+
+def test_a_cell_far_out_in_a_worksheet_is_refused_before_room_is_made_for_it(tmp_path):
+    book = openpyxl.Workbook()
+    book.active["A1"], book.active["XFD1000000"] = "date", 1
+    book.save(tmp_path / "far.xlsx")
+    with pytest.raises(rates.RatesError, match="limit of 20,000,000 cells"):
+        rates.read(tmp_path / "far.xlsx")
 
 
 @pytest.mark.parametrize("method", ["naive", "realtime", "delay-adjusted"])
@@ -74,15 +137,15 @@ def test_deaths_that_were_never_reported_give_no_rate(method):
 
 
 def test_suppressed_counts_are_refused_and_then_warned_of(capsys):
-    ((options, _),) = offers(naive_totals(capsys, "suppressed.csv"))
+    (options,) = offers(naive_totals(capsys, "suppressed.csv"))
     assert options == ["--missing", "<5"]
     status, _, err = command(capsys, "estimate", "suppressed.csv", *options)
-    assert (status, "the rate is too low" in err) == (0, True)
+    assert (status, "it hides is lost" in err) == (0, True)
 
 
 @pytest.mark.parametrize("method", ["naive", "realtime"])
 def test_a_stray_date_does_not_move_the_estimate(method):
-    with pytest.warns(rates.RatesWarning, match="'2033-04-19' in column 'date_onset', row 19"):
+    with pytest.warns(rates.RatesWarning, match="Stray dates.*2033-04-19"):
         assert rates.estimate("stray_late_date.csv", method).date[0] == pd.Timestamp("2023-04-18")
     assert rates.estimate("stray_late_date.csv", method, stray="none").date[0].year == 2033
 

@@ -40,8 +40,7 @@ def test_which_labels_are_one_and_which_are_unknown(title, values, expected):
         ["Ward 2", "Ward 10", "West"],
         ["mild", "moderate", "severe", "critical"],
         ["February", "April", "December"],
-        ["Oct - Dec 2014", "Jan - Mar 2015", "Apr - Jun 2015"],
-        ["28/02/2021", "01/03/2021"],
+        ["Oct 2014", "Jan 2015", "Apr 2015"],
     ],
 )
 def test_groups_come_in_their_natural_order(ordered):
@@ -58,7 +57,7 @@ def test_a_cut_opens_a_band_and_ages_may_have_units():
 
 @pytest.mark.parametrize("age", ["999", "-1", "adult"])
 def test_what_is_no_age_is_refused_with_the_way_out(age):
-    with pytest.raises(rates.RatesError, match=rf"not an age.*missing=\['{age}'\]"):
+    with pytest.raises(rates.RatesError, match=r"fits no band in row 3.*`missing`"):
         groups("age", ["3", age], ":5")
 
 

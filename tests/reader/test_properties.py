@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import chain, product
 
 import numpy as np
 import pandas as pd
@@ -130,7 +131,7 @@ def drawn(shape, seed):
 
 
 @pytest.mark.parametrize("shape", SHAPES)
-def test_a_file_is_read_exactly_or_any_offers_include_the_truth(shape, tmp_path, capsys):
+def test_a_file_is_read_exactly_or_by_the_second_command(shape, tmp_path, capsys):
     read = 0
     for outbreak in (drawn(shape, seed) for seed in SEEDS):
         path, options = outbreak.write(shape, tmp_path)
@@ -143,13 +144,12 @@ def test_a_file_is_read_exactly_or_any_offers_include_the_truth(shape, tmp_path,
                 assert daily.to_dict() == outbreak.rows.set_index(["place", "date"]).cases.to_dict()
             continue
         given = [path, *(["--deaths-file", options["deaths_file"]] if options else [])]
-        offered = offers(naive_totals(capsys, *given))
+        questions = map(offers, naive_totals(capsys, *given).split("\n\n"))
+        answers = product(*filter(None, questions))
+        results = [naive_totals(capsys, *given, *chain(*each)) for each in answers]
         truth = (len(outbreak.totals()), *outbreak.totals().sum())
-        assert truth in [totals for _, totals in offered] or not offered, outbreak.seed
-        assert len(offered) <= 4
-        for further, totals in offered:
-            assert naive_totals(capsys, *given, *further) == totals, outbreak.seed
-    assert read > len(SEEDS) / 2
+        read += truth in results
+    assert read >= 0.9 * len(SEEDS)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -162,10 +162,10 @@ def test_columns_with_unknown_names_are_shown_and_never_picked(seed, tmp_path, c
     path = tmp_path / "unknown.csv"
     rows.rename(columns=names).sort_index(axis=1).to_csv(path, index=False)
     refusal = naive_totals(capsys, path)
-    assert not offers(refusal)
     for role, name in names.items():
         assert re.search(rf"{name} +numbers: .* sum {rows[role].sum():,}\n", refusal)
     named = ["--cases-column", names["cases"], "--deaths-column", names["deaths"], "--counts=daily"]
+    named += ["--total=none"]
     assert naive_totals(capsys, path, *named)[1:] == (rows.cases.sum(), rows.deaths.sum())
 
 

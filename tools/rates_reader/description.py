@@ -96,9 +96,9 @@ def _of_patients(part: Part, counts: Counts) -> Iterator[tuple[str, str]]:
             "Earlier dates",
             f"Placed by their outcome, which came before {dating}: {plural(moved, 'patient')}.",
         )
-    if counts.undated:
-        text = f"{plural(patients(rows.day == NO_DAY), 'patient')} have no date at all."
-        yield "Undated", f"{text} They count in the final totals, and in no series."
+    if counts.undated.get("cases") is not None:
+        undated_cases = plural(patients(rows.day == NO_DAY), "patient")
+        yield "Undated", f"They count only in the final totals. Without any date: {undated_cases}."
     if undated := patients((rows.outcome == Outcome.DIED) & (rows.end_day == NO_DAY)):
         text = f"{undated:,.0f} of {plural(died, 'death')} take the date of their case."
         yield (

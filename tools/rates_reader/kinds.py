@@ -30,10 +30,9 @@ def matters(amount: pd.Series, total: float) -> pd.Series:
 def shape(reports: pd.DataFrame, reading: Reading) -> str | None:
     """The kind that the values show, if they do. A zero among running totals may be no report."""
     found = runs(reports, reading)
-    shown = _shape(found, reading)
-    return (
-        None if shown == DAILY and _shape(found[found.value != 0], reading) == CUMULATIVE else shown
-    )
+    shown, filled = _shape(found, reading), found[found.value != 0]
+    only_rises = likeliest_kind(filled) == CUMULATIVE and (steps(filled) > 0).sum() >= LEAST_REPORTS
+    return None if shown == DAILY and only_rises else shown
 
 
 def _shape(found: pd.DataFrame, reading: Reading) -> str | None:
@@ -138,6 +137,8 @@ def check_kind(table: Table, title: str, role: str, kind: str, reports: pd.DataF
             "If they are new counts": {f"{role}_counts": DAILY},
         }
         doubt(fallen, "collapse", remedies)
+    elif len(falls := found[steps(found) < 0]) > LEAST_STEPS and shape(reports, reading) == DAILY:
+        doubt(falls, "often fall", {"If they are new counts": {f"{role}_counts": DAILY}})
     doubt(_last_leaps(found), "leap at the last report, which may need correcting", {})
 
 

@@ -10,6 +10,7 @@ from rates.errors import plural
 from rates_outbreak.arrays import NO_DAY, grouped
 from rates_outbreak.patients.outcome import ENDS, Outcome
 from rates_reader import calendar, cells, dates, outcomes, places, selection, totals, wide
+from rates_reader.arguments import Answers
 from rates_reader.numbers import check_counts, holds_numbers, numbers
 from rates_reader.options import NONE
 from rates_reader.outcome_words import ANY_DATE, NO, YES, word
@@ -199,6 +200,7 @@ def _check_all_are_cases(sheet: pd.DataFrame, reading: Reading) -> None:
     spoken_for += cells.named(sheet, reading, "outcome_column")
     for title in reading.unseen(title for title in sheet if title not in spoken_for):
         column, name = sheet[title], name_of(title)
+        choices: dict[str, Answers]
         if _may_be_weights(sheet, reading, title):
             text = f"{title!r} may say how many patients each row stands for."
             choices = {"If it does": {"cases_column": title}}

@@ -94,7 +94,9 @@ def _grids(name: str, content: bytes, reading: Reading) -> dict[str, Grid]:
 
 def _unzipped(content: bytes, reading: Reading) -> dict[str, Grid]:
     archive = zipfile.ZipFile(io.BytesIO(content))
-    _check_limit(sum(each.file_size for each in archive.infolist()), MAX_BYTES, "bytes, unpacked")
+    _check_limit(
+        sum(each.file_size for each in archive.infolist()), MAX_BYTES, "bytes, packed or unpacked"
+    )
     members = archive.namelist()
     if {"[Content_Types].xml", "mimetype"} & set(members):
         for member in (each for each in members if re.fullmatch(r"xl/worksheets/.*\.xml", each)):
@@ -105,6 +107,8 @@ def _unzipped(content: bytes, reading: Reading) -> dict[str, Grid]:
         if path.name.lower().endswith(_TABLES) and not path.name.startswith("."):
             name = path.as_posix() if path.name in grids else path.name
             grids |= _grids(name, archive.read(path.as_posix()), reading)
+    if not grids:
+        raise RatesError(f"The archive holds no file that ends in {', '.join(_TABLES)}.")
     return grids
 
 
@@ -163,12 +167,17 @@ def _records(text: str) -> pd.DataFrame:
         )
     except ValueError as error:
         raise RatesError(f"It is not valid JSON ({error}).") from None
-    if isinstance(found, dict):
-        found = max((x for x in found.values() if isinstance(x, list)), key=len, default=[])
+    found = _longest_list(found)
     if not found or not all(isinstance(each, dict) for each in found):
         raise RatesError("Its JSON holds no list of records. Save it as CSV.")
     _check_limit(len(found) * len(set().union(*found)), MAX_SHEET_CELLS, "cells in JSON")
     return pd.json_normalize(found).rename(columns=lambda title: title.rpartition(".")[2])
+
+
+def _longest_list(found: Any) -> list[Any]:
+    if isinstance(found, dict):
+        return max(map(_longest_list, found.values()), key=len, default=[])
+    return found if isinstance(found, list) else []
 
 
 def _as_text(column: pd.Series) -> pd.Series:

@@ -123,10 +123,10 @@ def _other_files(
 ) -> dict[str, tuple[FileLike, Answers]]:
     if publisher_of(sheet) == JHU and not isinstance(source, pd.DataFrame):
         beside = siblings(Path(source).expanduser())
-        if "cases" in beside and not beside["cases"].samefile(Path(source).expanduser()):
-            raise RatesError(
-                f"Give the file of cases, {beside['cases'].name}. This one is then found."
-            )
+        if any(
+            beside[role].samefile(Path(source).expanduser()) for role in beside.keys() - {"cases"}
+        ):
+            raise RatesError("Give the file of confirmed cases. This one is then found beside it.")
         for role in beside.keys() - {"cases"}:
             reading.infer(f"{role}_file", str(beside[role]), "as it lies beside the cases")
     files = {role: reading[f"{role}_file"] for role in ROLES[1:]}

@@ -135,8 +135,10 @@ def _merged(answers: Answers, further: Answers) -> Answers:
 
 def _overruled(saved: Answers, given: Answers) -> Answers:
     kept = dict(saved)
-    for role in ROLES if "counts" in given else ():
-        kept.pop(f"{role}_counts", None)
+    for role in ROLES:
+        is_another = given.get(f"{role}_column") not in (None, saved.get(f"{role}_column"))
+        if is_another or "counts" in given:
+            kept.pop(f"{role}_counts", None)
     if "location_column" in given and (places := saved.get("location_column", NONE)) != NONE:
         kept = _merged(kept, {"strata": [places] if isinstance(places, str) else places})
     reworded = {word for keyword in WORD_LISTS for word in given.get(keyword, ())}

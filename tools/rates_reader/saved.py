@@ -30,6 +30,7 @@ SHARED = (
 MOST_PLACES, MOST_COLUMNS = 20, 500
 ORDINARY_SHARE, ORDINARY_COUNT = 0.1, 2  # a revision of no more than either is an ordinary one
 LATE_SHARE, LATE_COUNT = 0.5, 5  # a list gains so many more, as cases and outcomes are entered
+LEAST_DEATHS = 10
 _KEYS = [key for key in READ_OPTIONS if key not in (*ReadingOptions.__annotations__, "as_of")]
 _NULLS = ("", "~", "null")
 _INTRODUCTION = "# How rates reads a file. Each key is an option, as listed in docs/input-files.md."
@@ -79,10 +80,19 @@ def check_against(past: Remembered, counts: Counts, reading: Reading) -> None:
     """The remembered dates must have about the same totals. Another district's file is exempt."""
     if set(past.places).isdisjoint(map(_checksum, counts.locations)):
         return
+    accept = {"If the file is right, save anew": {"save_reading": str(reading["reading"])}}
     now, then = (
         np.array(_totals(counts, past.first, past.last)),
         np.array([past.cases, past.deaths]),
     )
+    cases, deaths = np.subtract(_totals(counts, "", ""), now)  # of the later rows
+    is_reversed = deaths > max(cases, LEAST_DEATHS) and 2 * then[1] < then[0]
+    if is_reversed or (
+        not deaths and cases * then[1] >= LEAST_DEATHS * max(then[0], 1) and not counts.is_listed
+    ):
+        text = f"The new rows have {plural(cases, 'case')} and {plural(deaths, 'death')}."
+        if past.last and "save_reading" not in reading.given:
+            reading.doubt("Changed file", f"{text} That is unlike the earlier ones.", accept)
     if (now == then).all():
         if Remembered.of(counts, []).last == past.last:  # the user has accepted this very file
             findings = reading.findings
@@ -103,8 +113,7 @@ def check_against(past: Remembered, counts: Counts, reading: Reading) -> None:
     if is_ordinary or is_chosen or not is_comparable:
         reading.note("Revisions", text, odd=not is_ordinary and bool(past.last) and not is_chosen)
     else:
-        choices = {"If the revision is real, save anew": {"save_reading": str(reading["reading"])}}
-        reading.ask(f"{text} Its form may have changed, so look at it.", choices)
+        reading.ask(f"{text} Its form may have changed, so look at it.", accept)
 
 
 def load(source: FileLike, options: Answers) -> Saved:

@@ -90,7 +90,9 @@ def meeting(sheet: pd.DataFrame, reading: Reading, condition: Condition) -> Bool
         return np.asarray(equal == (sign == "="))
     held, limit = _magnitudes(sheet, reading, title, values[0])
     if np.isnan(limit):
-        raise RatesError(f"{option('where')} compares with neither a number nor a YYYY-MM-DD.")
+        raise RatesError(
+            f"{option('where')} compares with neither a number nor a date (YYYY-MM-DD)."
+        )
     blank = sheet[title][np.isnan(held)]
     if len(words := blank[~cells.each(blank, cells.is_missing(reading), bool)]):
         raise RatesError(

@@ -9,6 +9,7 @@ from rates_outbreak.arrays import NO_DAY
 from rates_reader import cells, kinds, wide
 from rates_reader.kinds import CUMULATIVE, DAILY
 from rates_reader.numbers import holds_numbers
+from rates_reader.publishers import publisher_of
 from rates_reader.reading import Reading
 from rates_reader.reports import Table, new_counts
 from rates_reader.vocabulary import CONFIRMED, PLAIN, TOTAL, UNCONFIRMED, Name, name_of
@@ -68,7 +69,8 @@ def _named_for(sheet: pd.DataFrame, titles: list[str], role: str) -> list[str]:
 
 def _candidate(table: Table, title: str, role: str, rank: int) -> Candidate:
     reading, reports = table.reading, table.reports(title)
-    unaided = Reading(reading.file, {})  # the options speak of the column that is chosen
+    # The options for the kind speak only of the column that is chosen.
+    unaided = Reading(reading.file, {"period": reading["period"], "restart": reading["restart"]})
     kind = kinds.evident_kind(title, role, reports, unaided)[0]
     is_total = name_of(title).has(TOTAL)
     kind = kind or (CUMULATIVE if is_total else kinds.likeliest_kind(reports)) or DAILY
@@ -108,13 +110,8 @@ def choose_columns(table: Table, titles: list[str], role: str) -> list[str]:
     """The columns whose sum is the series. ``titles`` are all that may be counts."""
     sheet, reading, keyword = table.sheet, table.reading, f"{role}_column"
     found = candidate_titles(sheet, reading, titles, role)
-    if reading.saved and found and keyword not in reading.given:
-        rivals = [t for t in _named_for(sheet, reading.unseen(titles), role) if t not in found]
-        if rivals := [title for title in rivals if holds_numbers(sheet[title])]:
-            text = f"{cells.quoted(rivals)} is new, and is named like the {role}."
-            reading.doubt(
-                "Changed file", text, {f"For {t!r}": {keyword: t} for t in found + rivals}
-            )
+    if keyword in reading.stated and len(found) == 1:
+        _check_rivals(table, titles, role, found[0])
     if keyword in reading.answers or len(found) < 2:
         reading.infer(keyword, found)
         return found
@@ -131,6 +128,23 @@ def choose_columns(table: Table, titles: list[str], role: str) -> list[str]:
         reading.ask(f"Several columns could be the {role}, and they disagree.", choices)
     reading.infer(keyword, [chosen.title])
     return [chosen.title]
+
+
+def _check_rivals(table: Table, titles: list[str], role: str, title: str) -> None:
+    """A column that was once right may be given up for another, or for a new one."""
+    reading, keyword = table.reading, f"{role}_column"
+    others = [each for each in _named_for(table.sheet, titles, role) if each != title]
+    if not others or publisher_of(table.sheet):
+        return
+    chosen, *rivals = (_candidate(table, x, role, n) for x, n in _ranks([title, *others]).items())
+    new = reading.unseen(others) if reading.saved else []
+    rivals = [each for each in rivals if each.rank == chosen.rank or each.title in new]
+    if rivals := [each for each in rivals if _contradicts(each, chosen, None)]:
+        text = f"{title!r} comes to {chosen.total:,.0f}, and "
+        text += f"{rivals[0].title!r} to {rivals[0].total:,.0f}."
+        choices = {f"For {x.title!r}": {keyword: x.title} for x in (chosen, *rivals)}
+        is_chosen = keyword in reading.given or "Renamed counts" in reading.findings.despite
+        reading.doubt("Totals disagree", text, choices, is_chosen)
 
 
 def _preferred(candidates: list[Candidate], stated_kind: str | None) -> Candidate:

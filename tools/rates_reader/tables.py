@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from rates.arrays import Bools
-from rates.data.stops import Stop, endings
+from rates.data.counts import NO_PLACE, ONE_PLACE
+from rates.data.stops import LEAST_MISSING, Stop, endings
 from rates.errors import RatesError, option, some
 from rates_outbreak.arrays import NO_DAY, summed_by_cell
 from rates_reader import calendar, cells, kinds, places, selection, series, strata, totals, wide
@@ -121,13 +122,14 @@ def _check_filled(column: pd.Series, reading: Reading) -> None:
 
 def _without_totals(table: Table, labelling: list[str], counted: list[str]) -> Table:
     sheet, reading = table.sheet, table.reading
-    labelling = list(dict.fromkeys([*labelling, *sheet.columns[:1]]))
+    numbering = [title for title in sheet.columns[:1] if holds_numbers(sheet[title])]
+    labelling = list(dict.fromkeys([*labelling, *numbering]))
     totals.infer_named_totals(sheet, reading, [*labelling, *table.strata])
     if not (is_total := totals.total_rows(table, labelling)).any():
         return table
-    names = table.place[is_total].unique().tolist()
+    names = sorted(set(table.place[is_total]) - {ONE_PLACE, NO_PLACE})
     rows = cells.row_numbers(sheet.index[is_total])
-    reading.note("Other rows", f"Left out, as totals of other rows: {some(names)}, in {rows}.")
+    reading.note("Other rows", f"Left out, as totals of others: {some(names, 20) or rows}.")
     is_named = len(names) == 1 and totals.is_total(names[0]) and "total" not in reading.stated
     for title in counted if is_named and not is_total.all() else ():
         value = np.nan_to_num(numbers(sheet[title], reading))
@@ -248,14 +250,13 @@ def _stops(table: Table, counts: pd.DataFrame) -> list[Stop]:
         summed_by_cell(cell[x], amount[x], shape)
         for x in (counts.role == r for r in ("cases", "deaths"))
     ]
-    rows = counts.groupby("unit").row.first()
+    found = list(endings(*grids))
+    cases, deaths = (np.nansum(grid, axis=1) for grid in grids)
+    expected = cases * deaths.sum() / max(cases.sum(), 1)
+    has_none = np.isnan(grids[1]).all(axis=1) & (expected >= LEAST_MISSING)
+    found += [(unit, "deaths", 0, expected[unit]) for unit in np.flatnonzero(has_none).tolist()]
+    rows, groups = counts.groupby("unit").row.first(), table.sheet[table.strata]
     return [
-        Stop(
-            table.place[rows[unit]],
-            ", ".join(table.sheet[table.strata].iloc[rows[unit]]),
-            role,
-            int(days[at]),
-            n,
-        )
-        for unit, role, at, n in endings(*grids)
+        Stop(table.place[rows[unit]], ", ".join(groups.iloc[rows[unit]]), role, int(days[at]), size)
+        for unit, role, at, size in found
     ]

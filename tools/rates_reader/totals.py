@@ -177,4 +177,4 @@ def _near_the_rest(matrix: Floats, names: list[str]) -> dict[int, bool]:
     is_country = is_large and len(names[top]) > 3 and bool(country_code(names[top]))
     is_nation = is_country and not _are_countries(set(names))
     is_close = abs(sizes[top] - rest) <= CLOSE * rest
-    return {top: is_nation and is_close} if is_near or is_nation else {}
+    return {top: bool(is_nation and is_close)} if is_near or is_nation else {}

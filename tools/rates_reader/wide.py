@@ -86,6 +86,7 @@ def infer_across(sheet: pd.DataFrame, reading: Reading) -> None:
         choices = {"If all are places": {"across": patterns}}
         choices["If not, name the columns, as in"] = {"cases_column": odd[:1]}
         reading.ask(f"Some columns may be places, but {cells.quoted(odd)} may not.", choices)
+        reading.infer("across", patterns)
     elif len(matches(titles, DATE)) > 1:
         reading.infer("across", [DATE], "as the columns are dates")
 

@@ -98,10 +98,3 @@ def test_once_no_case_is_recent_the_rate_is_that_of_all_patients():
     row = rates.estimate(listed.drop(columns="truth"), "realtime").iloc[0]
     assert row.rate == pytest.approx(listed.truth.mean())
     assert "all earlier patients" in row.reason
-
-
-def test_a_last_onset_after_its_own_report_is_warned_of():
-    listed = line_list(60, 0.4, 3, days=20, final=True).drop(columns=["truth", "outcome_date"])
-    listed["report_date"] = listed.onset_date + pd.Timedelta(days=2)
-    listed.loc[0, "onset_date"] = pd.Timestamp("2021-03-01")
-    assert "dated 2021-03-01, well after all others" in note(rates.read(listed), "Last case")

@@ -185,7 +185,7 @@ def test_a_pickle_keeps_the_patients_and_none_of_their_other_columns():
         ({"by": "onset"}, "onset:month"),
         ({"by": "age:45,5"}, "must rise"),
         ({"by": "age:young"}, "Give numbers"),
-        ({"by": "sex:5"}, "not a number"),
+        ({"by": "sex:5"}, "fits no band"),
         ({"by": "sex:month"}, "holds no dates"),
         ({"by": "sex", "adjust": "sex"}, "each column once"),
         ({"by": "sex", "reference": "X"}, "the groups are 'F', 'M'"),

@@ -40,5 +40,5 @@ def test_a_stratum_that_stops_gets_a_reason_and_no_ratio():
 
 def test_deaths_that_go_on_in_another_column_are_refused_by_both_names(capsys):
     refusal = naive_totals(capsys, FIELD / "moved_new_deaths.csv")
-    assert "'new_deaths' begins where 'deaths' ends" in refusal
-    assert offers(refusal)[0] == (["--deaths-column", "deaths+new_deaths"], (1, 1400, 52))
+    assert "--deaths-column deaths+new_deaths" in refusal
+    assert offers(refusal)[-1] == ["--deaths-column", "deaths+new_deaths"]

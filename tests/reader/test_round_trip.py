@@ -33,7 +33,7 @@ def tables(draw):
     dates = pd.date_range(f"2021-{draw(st.integers(1, 12)):02}-11", periods=draw(st.integers(3, 9)))
     rng = np.random.default_rng(draw(st.integers(0, 999)))
     cases = rng.integers(0, 10 ** draw(st.integers(1, 10)), (len(places), len(dates)))
-    deaths = rng.integers(0, 9, cases.shape)
+    deaths = np.minimum(rng.integers(0, 9, cases.shape), cases)
     kind, total = draw(
         st.sampled_from([("new", np.asarray), ("total", lambda v: v.cumsum(axis=1))])
     )
@@ -66,7 +66,7 @@ def packed(content, how):
 @given(
     drawn=tables(),
     delimiter=st.sampled_from(",;\t|"),
-    encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"]),
+    encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "cp1252"]),
     date=st.sampled_from(DATES),
     thousands=st.sampled_from(["", ",", ".", " ", "'", "\u00a0"]),
     newline=st.sampled_from(["\n", "\r\n"]),

@@ -15,20 +15,20 @@ HEAD = "date,location,new_cases,new_deaths\n"
     [
         ("", "empty"),
         (HEAD, "no row of counts"),
-        ("date,cases\n2021-01-01,4\n", "We cannot tell which column holds the deaths"),
-        (HEAD + "03/04/2021,A,1,0\n", "03 April 2021 or 04 March 2021.*date_order='dmy'"),
-        (HEAD + "13/04/2021,A,1,0\n04/14/2021,A,1,0\n", "all dates one way"),
-        (HEAD + "2021-02-30,A,1,0\n", "'2021-02-30' in column 'date', row 2"),
-        (HEAD + "2021-01-01,A,many,0\n", "'many' in column 'new_cases', row 2"),
-        (HEAD + "2021-01-01,A,2.5,0\n", "not a whole number"),
-        (HEAD + "2021-01-01,A,1e17,0\n", "too large"),
-        (HEAD + "2021-01-01,,1,0\n", "Row 2 has no location"),
-        (HEAD + "2021-01-01,A,1,234,5\n", "Row 2 has 5 cells"),
-        (HEAD + '2021-01-01,"A,1,0\n2021-01-02,A,1,0\n', "quote"),
+        ("date,cases\n2021-01-01,4\n", "No name says which column holds the deaths"),
+        (HEAD + "03/04/2021,A,1,0\n", "2021-04-03: date_order='dmy'"),
+        (HEAD + "13/04/2021,A,1,0\n04/14/2021,A,1,0\n", "all dates in one order"),
+        (HEAD + "2021-02-30,A,1,0\n", "'date' .* row 2: '2021-02-30'"),
+        (HEAD + "2021-01-01,A,many,0\n", "'new_cases' .* row 2: 'many'"),
+        (HEAD + "2021-01-01,A,2.5,0\n", "no whole number"),
+        (HEAD + "2021-01-01,A,1e17,0\n", "no count"),
+        (HEAD + "2021-01-01,,1,0\n2021-01-01,A,3,0\n", "no place in row 2"),
+        (HEAD + "2021-01-01,A,1,234,5\n", "row 2, there are more cells"),
+        (HEAD + '2021-01-01,"A,1,0\n2021-01-02,A,1,0\n', "quotation mark"),
         (HEAD + "2021-01-01,A,1.000,1.000\n", "decimal=','"),
-        (HEAD + "2021-01-01,A,1,0\n2021-01-01,A,2,0\n", "A has conflicting rows for 2021-01-01"),
-        (HEAD + "2021-01-01,A,1,0\n2201-01-02,A,1,0\n", "mistyped year"),
-        (HEAD + "2021-01-01,A,1,0\n0202-01-02,A,1,0\n", "mistyped year"),
+        (HEAD + "2021-01-01,A,1,0\n2021-01-01,A,2,0\n", "one place and date, such as rows 2, 3"),
+        (HEAD + "2021-01-01,A,1,0\n2201-01-02,A,1,0\n", "no date from 1500 to 2100"),
+        (HEAD + "2021-01-01,A,1,0\n0202-01-02,A,1,0\n", "no date from 1500 to 2100"),
         (
             "date,cases,deaths\n2021-01-01,1,0\n2021-01-02,5,1\n2021-01-03,9,1\n",
             "counts='cumulative'",
@@ -46,7 +46,7 @@ def test_a_faulty_file(saved, content, message):
 
 @pytest.mark.parametrize("form", ["plain", "gzip", "zip"])
 def test_the_limit_on_size_holds_unpacked(saved, monkeypatch, form):
-    monkeypatch.setattr("rates_reader.files.formats.MAX_BYTES", 10_000)
+    monkeypatch.setattr("rates_reader.loading.MAX_BYTES", 10_000)
     content = HEAD.encode() + b"2021-01-01,A,1,0\n" * 1000
     path = saved(gzip.compress(content) if form == "gzip" else content)
     if form == "zip":

@@ -48,7 +48,7 @@ def test_a_few_corrections_do_not_make_a_short_running_total_new_counts():
 
 
 def test_steady_growth_is_not_taken_for_a_running_total():
-    with pytest.raises(rates.RatesError, match="seldom or never fall"):
+    with pytest.raises(rates.RatesError, match="new counts or running totals"):
         read(cases=2 ** np.arange(5, 25), deaths=2 ** np.arange(20))
 
 
@@ -59,25 +59,26 @@ def test_a_running_total_that_starts_again_is_refused():
 
 
 def test_a_guess_that_gives_more_deaths_than_cases_is_refused():
-    with pytest.raises(rates.RatesError, match="2,800 deaths in 1,400 cases"):
+    with pytest.raises(rates.RatesError, match="2,800 deaths among 1,400 cases"):
         read(cases=NEW, deaths=2 * np.array(NEW))
 
 
 def test_a_stated_kind_is_read_as_told_with_a_warning():
-    with pytest.warns(rates.RatesWarning, match="looks like new counts.*cases_counts='daily'"):
+    with pytest.warns(rates.RatesWarning, match="often fall"):
         counts = read({"counts": "cumulative"}, cases=NEW, total_deaths=[1] * 12)
     assert totals(counts) == (NEW[-1], 1)
 
 
 def test_total_may_mean_all_ages_but_cumulative_may_not():
-    assert totals(read(total_cases=NEW, total_deaths=[1] * 12)) == (sum(NEW), 12)
+    assert totals(read(total_cases=NEW, total_deaths=[1, 0] * 6)) == (sum(NEW), 6)
     with pytest.raises(rates.RatesError, match="cases_counts='daily'"):
         read(cumulative_cases=NEW, cumulative_deaths=[1] * 12)
 
 
 def test_zeros_for_days_without_a_report_do_not_make_new_counts():
     running = np.cumsum(NEW * 3) * (np.arange(36) % 3 != 1)
-    assert totals(read(total_cases=running, total_deaths=running // 50))[0] == 3 * sum(NEW)
+    named = read({"counts": "cumulative"}, total_cases=running, total_deaths=running // 50)
+    assert totals(named)[0] == 3 * sum(NEW)
     with pytest.raises(rates.RatesError, match="running totals"):
         read(cases=running, deaths=running // 50)
 
@@ -91,7 +92,7 @@ def test_counts_chooses_between_the_columns():
 @pytest.mark.parametrize("recovered", [50 * np.arange(12), ["many"] * 12])
 def test_doubtful_recoveries_stop_only_the_methods_that_need_them(recovered):
     counts = read(new_cases=NEW, new_deaths=[1] * 12, recovered=recovered)
-    assert "left out" in note(counts, "Recoveries")
+    assert "`recoveries_column`" in note(counts, "Recoveries left out")
     assert rates.estimate(counts, "naive").deaths[0] == 12
-    with pytest.raises(rates.RatesError, match="'recovered'"):
+    with pytest.raises(rates.RatesError, match="`recoveries_column`"):
         rates.estimate(counts, "resolved")

@@ -85,7 +85,7 @@ def test_a_saved_reading_keeps_the_columns_and_not_the_date(tmp_path):
 @pytest.mark.parametrize(
     ("source", "day", "message"),
     [
-        (FIELD / "one_dated_death.csv", "2025-03-20", "needs the dates of the reports"),
+        (FIELD / "one_dated_death.csv", "2025-03-20", "needs the date on which"),
         (reported(0), "2020-01-01", "nothing was reported"),
         (reported(0), "10/02/2021", "YYYY-MM-DD"),
         ("example", DAY, "is for files"),

@@ -34,7 +34,7 @@ def test_usual_names_are_recognised(saved, header):
 
 def test_options_name_the_columns(saved):
     path = saved("wann,wo,krank,tot\n03/04/2021,A,3,0\n04/04/2021,A,8,1\n")
-    with pytest.raises(rates.RatesError, match="cases_column='NAME', deaths_column='NAME'"):
+    with pytest.raises(rates.RatesError, match="`cases_column` NAME `deaths_column` NAME"):
         rates.read(path)
     names = {
         "date_column": "wann",
@@ -63,7 +63,7 @@ def test_owid_leaves_out_aggregates_and_keeps_kosovo(saved, header):
     )
     assert counts.locations == ("Kosovo", "Namibia")
     assert counts.population.tolist() == [900, 900]
-    assert "Africa, High income, World" in note(counts, "Aggregates")
+    assert "Africa, High income, World" in note(counts, "Other rows")
 
 
 @pytest.mark.parametrize(("second", "step"), [("2021-01-04", 1), ("2021-01-10", 7)])

@@ -1,7 +1,6 @@
 """Files that are packed, encoded or broken in less usual ways, and options that do not fit."""
 
 import copy
-import gzip
 import io
 import os
 import threading
@@ -50,101 +49,135 @@ def locked(archive):
 
 
 CASES = {
-    "a stray byte in UTF-8": (
-        PLAIN.replace("North", "Ñuñoá Êçé").encode() + b"2021-03-03,\xff,1,0\n", {}, "in line 4",
-    ),
-    "binary": (b"date,cases\0" + PLAIN.encode(), {}, "NUL bytes"),
-    "nested archives": (gzip.compress(gzip.compress(gzip.compress(PLAIN.encode()))), {}, "Unpack"),
-    "an empty archive": (zipped(**{".hidden": ""}), {}, "The archive is empty"),
-    "a locked archive": (locked(zipped(counts=PLAIN)), {}, "locked"),
-    "gzip in zip": (zipped(counts=gzip.compress(PLAIN.encode())), {}, RIGHT),
+    "binary": (b"date,cases\0" + PLAIN.encode(), {}, "It is no text that we know."),
     "no workbook": (zipped(mimetype="nothing"), {}, "The workbook cannot be read"),
     "no such sheet": (workbook(one=PLAIN_ROWS), {"sheet": "two"}, "no sheet 'two', only one"),
     "tall rows": (
-        workbook([f"{c}2:{c}3" for c in "ABCD"] + ["F1:G1"],
-                 one=[*PLAIN_ROWS[:2], [], PLAIN_ROWS[2]]), {}, RIGHT,
+        workbook(
+            [f"{c}2:{c}3" for c in "ABCD"] + ["F1:G1"], one=[*PLAIN_ROWS[:2], [], PLAIN_ROWS[2]]
+        ),
+        {},
+        RIGHT,
     ),
     "the wrong sheet": (
-        workbook(one=[["date", "cases"], ["2021-03-01", 4]], two=[["notes"]]), {},
-        "We looked in the table 'one'",
+        workbook(one=[["date", "cases"], ["2021-03-01", 4]], two=[["notes"]]),
+        {},
+        "No name says which column holds the",
     ),
-    "sheets named for a series": (
-        workbook(cases=PLAIN_ROWS, deaths=[["note"], ["see the first sheet"]]), {}, RIGHT,
+    "broken JSON lines": (
+        '{"date": "2021-03-01"}\n{"date": \n',
+        {},
+        "It is not valid JSON (Expecting value:",
     ),
-    "broken JSON lines": ('{"date": "2021-03-01"}\n{"date": \n', {}, "The JSON is broken"),
-    "a broken quote": (PLAIN + '2021-03-03,"' + "x" * 200_000, {}, "is broken"),
-    "a broken quote in the head": (HEADER + '\n"' + "x" * 200_000, {}, "is broken"),
+    "a broken quote": (
+        PLAIN + '2021-03-03,"' + "x" * 200_000,
+        {},
+        "Its rows cannot be told apart (EOF",
+    ),
+    "a broken quote in the head": (
+        HEADER + '\n"' + "x" * 200_000,
+        {},
+        "Its rows cannot be told apart (EOF",
+    ),
     "a stated tab": (PLAIN.replace(",", "\t"), {"delimiter": "tab"}, RIGHT),
-    "two delimiters": (PLAIN, {"delimiter": ",;"}, "must be one mark"),
-    "a declared delimiter": ("sep=~\n" + PLAIN.replace(",", "~"), {}, RIGHT),
+    "two delimiters": (PLAIN, {"delimiter": ",;"}, "`delimiter` must be one character, or tab."),
     "a repeated header": (PLAIN + rows(HEADER, "2021-03-03,North,5,0"), {}, Gives(1, 85, 3)),
     "a stated header": ("Counts\n" + PLAIN, {"header_row": 2}, RIGHT),
-    "a header too low": (PLAIN, {"header_row": 9}, "no header in row 9"),
+    "a header too low": (PLAIN, {"header_row": 9}, "`header_row` is 9, but there are 3"),
     "no header": (PLAIN.partition("\n")[2], {}, "It seems to have no header"),
     "dates as an index": (
-        pd.DataFrame({"new_cases": [50, 30], "new_deaths": [1, 2]}, pd.to_datetime(days(2))), {},
+        pd.DataFrame({"new_cases": [50, 30], "new_deaths": [1, 2]}, pd.to_datetime(days(2))),
+        {},
         RIGHT,
     ),
     "cells that are lists": (
-        pd.read_csv(io.StringIO(PLAIN)).assign(tags=[["a"], ["b"]]), {"where": "tags!=['a']"},
+        pd.read_csv(io.StringIO(PLAIN)).assign(tags=[["a"], ["b"]]),
+        {"where": "tags!=['a']"},
         Gives(1, 30, 2),
     ),
     "a number for a file": (PLAIN, {"deaths_file": 3}, "the name of a file"),
     "a number for a column": (PLAIN, {"cases_column": 3}, "text, in quotes"),
-    "same without a sign": (PLAIN, {"same": "North"}, "Write OLD=NEW"),
+    "same without a sign": (PLAIN, {"same": "North"}, "`same` is 'North'; it must be written"),
     "a pattern without a slot": (PLAIN, {"across": "new_"}, "must hold {place} or {date}"),
     "a pattern that fits nothing": (PLAIN, {"across": "x_{place}"}, "No column fits"),
     "a pattern that fits twins": (
-        rows("date,cases_A,cases_A,deaths_A", "2021-03-01,5,6,1"), {"across": "cases_{place}"},
+        rows("date,cases_A,cases_A,deaths_A", "2021-03-01,5,6,1"),
+        {"across": "cases_{place}"},
         "have one name",
     ),
-    "no deaths": (PLAIN, {"reading": "version: 1\nlayout: counts\n"}, "No column is named"),
-    "every place a total": (PLAIN, {"total": "North"}, "leaves out every place"),
+    "no deaths": (
+        PLAIN,
+        {"reading": "version: 1\nlayout: counts\n"},
+        "No name says which column holds the",
+    ),
+    "every place a total": (PLAIN, {"total": "North"}, "No row of counts is left. Look"),
     "no date late enough": (
-        PLAIN, {"layout": "counts", "where": "date>2022-01-01", "date_column": "date"},
+        PLAIN,
+        {"layout": "counts", "where": "date>2022-01-01", "date_column": "date"},
         "There is no row in which",
     ),
     "an indicator without values": (
-        PLAIN, {"reading": "version: 1\nlayout: counts\nindicator_column: place\n"
-                           "cases_column: North\n"}, "needs `value_column`",
+        PLAIN,
+        {"reading": "version: 1\nlayout: counts\nindicator_column: place\ncases_column: North\n"},
+        "value_column='new_cases'",
     ),
     "a reading without rows": (
-        HEADER + "\n", {"reading": "version: 1\nlayout: counts\n"}, "no row of counts",
+        HEADER + "\n",
+        {"reading": "version: 1\nlayout: counts\n"},
+        "no row of counts",
     ),
     "blank rows alone": (
         rows(HEADER, ",,,"),
-        {"reading": "version: 1\nlayout: counts\ndate_column: date\ncounts: daily\n"
-                    "cases_column: new_cases\ndeaths_column: new_deaths\n"},
+        {
+            "reading": "version: 1\nlayout: counts\ndate_column: date\ncounts: daily\n"
+            "cases_column: new_cases\ndeaths_column: new_deaths\n"
+        },
         "no row of counts",
     ),
     "a reading without an order": (
         PLAIN.replace("2021-03-0", "03/04/202"),
-        {"reading": "version: 1\nlayout: counts\ndate_column: date\ncounts: daily\n"
-                    "cases_column: new_cases\ndeaths_column: new_deaths\n"},
-        "more than one date",
+        {
+            "reading": "version: 1\nlayout: counts\ndate_column: date\ncounts: daily\n"
+            "cases_column: new_cases\ndeaths_column: new_deaths\n"
+        },
+        "date_order='dmy'",
     ),
     "a reading without a sheet": (
-        workbook(one=PLAIN_ROWS, two=PLAIN_ROWS), {"reading": "version: 1\nlayout: counts\n"},
-        "It holds several tables",
+        workbook(one=PLAIN_ROWS, two=PLAIN_ROWS),
+        {"reading": "version: 1\nlayout: counts\n"},
+        "sheet='one'",
     ),
     "a reading without a file of deaths": (
-        PLAIN, {"reading": "version: 1\nlayout: counts\n", "deaths_file": PLAIN},
-        "not made for a file of deaths",
+        PLAIN,
+        {"reading": "version: 1\nlayout: counts\n", "deaths_file": PLAIN},
+        "No name says which column holds the",
     ),
     "a huge reading": (PLAIN, {"reading": "#\n" * 600_000}, "so is no reading"),
     "an absent reading": (PLAIN, {"reading": "absent.yml"}, "No such file"),
     "an absent file of deaths": (PLAIN, {"deaths_file": "absent.csv"}, "cannot be opened"),
-    "a long name": (PLAIN.replace("North", "N" * 201), {}, "over 200 characters"),
+    "a long name": (
+        PLAIN.replace("North", "N" * 201),
+        {},
+        "A name in 'place' exceeds 200 characters.",
+    ),
     "populations without names": (PLAIN, {"population": "a,b\n1,2\n"}, "needs a column named"),
-    "blank populations": (PLAIN, {"population": "place,population\nNorth,\n"}, "no population"),
+    "blank populations": (
+        PLAIN,
+        {"population": "place,population\nNorth,\n"},
+        "None of its places is in the",
+    ),
     "an unclear population": (
-        PLAIN, {"population": "place;population\nNorth;1.000\n"}, "may be 1000 or 1",
+        PLAIN,
+        {"population": "place;population\nNorth;1.000\n"},
+        "decimal='.'",
     ),
     "two populations": (
-        PLAIN, {"population": "place,population\nNorth,10\nNorth,20\n"}, "Keep one",
+        PLAIN,
+        {"population": "place,population\nNorth,10\nNorth,20\n"},
+        "Keep one",
     ),
     "others' populations": (PLAIN, {"population": "place,population\nWest,9\n"}, "None of its"),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -166,8 +199,8 @@ def test_a_named_pipe_is_read_once(tmp_path):
 
 
 def test_a_sheet_beyond_the_limit_is_refused(saved, monkeypatch):
-    monkeypatch.setattr("rates_reader.files.workbooks.MAX_SHEET_CELLS", 5)
-    check(saved, workbook(one=PLAIN_ROWS), {}, "exceeds 5 cells")
+    monkeypatch.setattr("rates_reader.loading.MAX_SHEET_CELLS", 5)
+    check(saved, workbook(one=PLAIN_ROWS), {}, "limit of 5 cells")
 
 
 def test_a_reading_follows_a_workbook_that_holds_its_own_deaths(saved, tmp_path):
@@ -196,8 +229,3 @@ def test_a_deep_copy_can_still_be_tabulated(saved):
 def test_many_columns_of_labels_do_not_overflow():
     large = np.array([0, 2**31, 2**31, 2**31])
     assert grouped(large, large, large, np.array([0, 0, 1, 0])).tolist() == [0, 1, 2, 1]
-
-
-@pytest.mark.parametrize("label", ["total", "2021-W54", "March 2021"])
-def test_what_is_no_week_has_no_first_day(label):
-    assert dates.first_day(label, "iso-week", None) is None

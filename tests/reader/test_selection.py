@@ -27,9 +27,7 @@ def test_conditions(saved, where, patients):
 
 
 def test_a_blank_meets_no_comparison_and_the_summary_says_so(saved):
-    assert "'Age' is blank in 1 row" in note(
-        rates.read(saved(PATIENTS), where="Age>0"), "Selection"
-    )
+    assert "'Age' is blank: 1 row" in note(rates.read(saved(PATIENTS), where="Age>0"), "Blanks")
 
 
 @pytest.mark.parametrize(
@@ -37,9 +35,9 @@ def test_a_blank_meets_no_comparison_and_the_summary_says_so(saved):
     [
         ("Age<five", "neither a number nor a date"),
         ("onset>01/03/2021", "neither a number nor a date"),
-        ("outcome>1", "'died' in column 'outcome', row 2, cannot be compared"),
+        ("outcome>1", "'outcome' cannot be compared with 1 in rows 2"),
         ("onset>5", "cannot be compared"),
-        ("Age=<5", "No row has '<5'"),
+        ("Age=<5", "no row in which 'Age' is '<5'"),
         ("Age>99", "There is no row in which 'Age' > 99"),
     ],
 )

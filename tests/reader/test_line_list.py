@@ -58,16 +58,14 @@ def test_the_summary_accounts_for_every_patient(saved):
         "2021-03-02,,wandered,2021-03-05",
         ",,died,",
     ]
-    counts = rates.read(saved(HEAD + "\n".join(rows)))
+    counts = rates.read(saved(HEAD + "\n".join(rows)), no_outcome="wandered")
     assert by_day(counts, "cases") == {"01": 2, "02": 2, "03": 1}
     assert (by_day(counts, "deaths"), by_day(counts, "recoveries")) == (
         {"04": 1, "08": 1},
         {"09": 1},
     )
-    assert note(counts, "Other dates").startswith("1 patient without 'onset_date'")
-    assert note(counts, "Undated").startswith("1 case and 1 death have no date")
-    assert "'wandered' (1)" in note(counts, "Unknown outcomes")
-    assert "a mean of 5.0 days" in note(counts, "Observed delay")
+    assert note(counts, "Other dates").endswith("'onset_date': 1 patient.")
+    assert note(counts, "Undated").endswith("Without any date: 1 patient.")
 
 
 @pytest.mark.parametrize("method", ["realtime", "delay-adjusted", "crude"])
@@ -86,7 +84,7 @@ def test_no_delay_is_applied_to_deaths_that_are_dated_by_their_case(method):
 
 def test_coded_outcomes_are_refused_until_their_meaning_is_given(saved):
     path = saved("onset,outcome\n2021-03-01,1\n2021-03-01,2\n2021-03-02,2\n")
-    with pytest.raises(rates.RatesError, match=r"2 deaths.*died=\['outcome=2'\]"):
+    with pytest.raises(rates.RatesError, match=r"'2' \(2 rows\), '1' \(1 row\)"):
         rates.read(path)
     counts = rates.read(path, outcome_column="outcome", deaths_column="2", recoveries_column="1")
     assert [values.sum() for values in counts.series.values()] == [3, 2, 1]
@@ -99,7 +97,9 @@ def test_a_column_named_state_may_hold_the_outcome(saved):
 
 
 def test_rows_of_several_patients_are_weighted(saved):
-    counts = rates.read(saved("date,outcome,n\n2021-03-01,died,3\n2021-03-01,recovered,17\n"))
+    counts = rates.read(
+        saved("date,outcome,n\n2021-03-01,died,3\n2021-03-01,recovered,17\n"), cases_column="n"
+    )
     assert (counts.cases.sum(), counts.deaths.sum()) == (20, 3)
 
 

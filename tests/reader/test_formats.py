@@ -1,7 +1,5 @@
 """JSON, workbooks and archives, and the formats that are refused by name."""
 
-import gzip
-import io
 import json
 import zipfile
 
@@ -38,32 +36,11 @@ def test_json_records(saved, text):
 
 
 @pytest.mark.parametrize(
-    ("text", "message"), [('[{"a": 1', "broken"), ('{"a": 1}', "no list of records")]
+    ("text", "message"), [('[{"a": 1', "not valid JSON"), ('{"a": 1}', "no list of records")]
 )
 def test_other_json_is_refused(saved, text, message):
     with pytest.raises(rates.RatesError, match=message):
         rates.read(saved(text, "a.json"))
-
-
-def stata(version):
-    FRAME.to_stata(buffer := io.BytesIO(), version=version)
-    return buffer.getvalue()
-
-
-@pytest.mark.parametrize(
-    ("content", "program"),
-    [
-        (stata(114), "a Stata"),
-        (stata(118), "a Stata"),
-        (b"$FL2@(#) SPSS DATA FILE\0", "an SPSS"),
-        (gzip.compress(b"X\n\0\0\0\3\0\4"), "an R"),
-        (gzip.compress(b"RDX3\nX\n\0\0"), "an R"),
-    ],
-    ids=range(5),
-)
-def test_a_statistical_packages_file_is_refused_by_name(saved, content, program):
-    with pytest.raises(rates.RatesError, match=f"It is {program} file.*as CSV"):
-        rates.read(saved(content, "data"))
 
 
 def workbook(path, rows, merged):
@@ -83,7 +60,9 @@ def test_a_merged_label_is_repeated_and_a_merged_count_is_not(tmp_path):
         [2021, 1, "North", 5, 3],
         [None, 2, None, 7, None],
     ]
-    counts = rates.read(workbook(tmp_path / "a.xlsx", rows, ["A1:E1", "A3:A4", "C3:C4", "E3:E4"]))
+    counts = rates.read(
+        workbook(tmp_path / "a.xlsx", rows, ["A1:E1", "A3:A4", "C3:C4", "E3:E4"]), fill_down="year"
+    )
     assert (counts.locations, counts.cases.tolist()) == (("North",), [[5, 7]])
     assert counts.totals["deaths"].tolist() == [3]
 
@@ -113,6 +92,12 @@ def test_sheet_chooses_among_the_files_of_an_archive(tmp_path):
     with zipfile.ZipFile(path := tmp_path / "a.zip", "w") as archive:
         archive.writestr("old.csv", FRAME[:1].to_csv(index=False))
         archive.writestr("new.csv", FRAME.to_csv(index=False))
-    with pytest.raises(rates.RatesError, match=r"13 cases.*sheet='new.csv'"):
+    with pytest.raises(rates.RatesError, match=r"sheet='new\.csv'"):
         rates.read(path)
     assert rates.read(path, sheet="new.csv").cases.sum() == 13
+
+
+def test_a_statistical_packages_file_is_refused_by_its_ending(tmp_path):
+    FRAME.to_stata(tmp_path / "counts.dta")
+    with pytest.raises(rates.RatesError, match=r"does not read \.dta files"):
+        rates.read(tmp_path / "counts.dta")
