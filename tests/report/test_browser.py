@@ -1,10 +1,15 @@
-"""The pages of both engines in Chromium, opened as files on a phone."""
+"""The pages in Chromium, opened as files: on a phone, on paper and in the dark."""
 
+import io
 import json
+import re
 
+import numpy as np
 import pandas as pd
 import pytest
+from PIL import Image
 from playwright.sync_api import expect
+from pypdf import PdfReader
 
 import rates
 from tests.helpers import ENGINES, districts, use_chapters
@@ -31,7 +36,7 @@ table(fits.head(60).map(str))
 
 ```{python}
 tables = {"two-stage": with_counts_as_reported(fits, counts, 0)}
-explorer(tables, ["Place 3"], counts.dates[-1])
+explorer(tables, ["Place 3"], counts.dates[-1], counts.unit)
 ```
 """
 
@@ -89,3 +94,117 @@ def check_the_explorer(page, address):
     page.goto(f"{address}#date=1999-01-01&place=Atlantis&place=Place+1")
     expect(notice).to_contain_text("no date “1999-01-01”")
     expect(notice).to_contain_text("no place “Atlantis”")
+
+
+MARKUP = "<img src=x onerror=alert(1)>"
+WEEKS = r"""# Trial {#sec-trial}
+
+```{python}
+import numpy as np
+import pandas as pd
+
+from rates_report import table
+from rates_report.explorer import explorer
+
+dates = pd.date_range("2021-01-04", periods=20, freq="7D")
+rate = np.where(np.isin(range(20), [8, 9, 10, 12, 13]), np.nan, 0.02)
+fits = pd.DataFrame({"location": "A", "date": dates, "cases": 100, "deaths": 2, "rate": rate})
+fits = fits.assign(low=rate / 2, high=rate * 2, reason=None, stopped=False)
+tables = {"realtime": fits, "two-stage": fits.assign(low=np.nan, high=np.nan)}
+explorer({method: tables[method] for method in METHODS}, ["A"], dates[-1], "week")
+```
+
+## Formulas
+
+$$a + b$$
+
+$$a + b + c + d + e + f + g + h + i + j + k + l + m + n + o + p + q + r + s + t + u + v$$
+
+The places follow.
+
+## Places
+
+The largest is `{python} "Côte <img src=x onerror=alert(1)>"`.
+
+```{python}
+cells = [[f"{row}.{column:02}987" for column in range(12)] for row in range(70)]
+table(pd.DataFrame(cells, columns=list("abcdefghijkl")))
+```
+"""
+
+
+@pytest.fixture
+def open_book(browser, project, no_data):
+    context = browser.new_context()
+
+    def opened(methods=("realtime", "two-stage")):
+        use_chapters(project, one=WEEKS.replace("METHODS", repr(methods)))
+        (home,) = rates.render_report(to="html", engine="builtin")
+        page = context.new_page()
+        page.goto(home.with_name("one.html").absolute().as_uri())
+        return page
+
+    yield opened
+    context.close()
+
+
+def greys(element):
+    return np.asarray(Image.open(io.BytesIO(element.screenshot())).convert("L"), float)
+
+
+def test_the_search_finds_sections_from_another_page_and_shows_text_as_text(open_book):
+    page = open_book()
+    page.get_by_role("link", name="Home").first.click()
+    search, found = page.get_by_role("searchbox"), page.locator("#found a")
+    search.fill("places")
+    expect(found).to_have_text([re.compile("Places"), re.compile("Trial"), re.compile("Formulas")])
+    search.fill("date_range")  # folded code
+    expect(page.locator("#matches")).to_have_text("Sections found: 0")
+    search.fill("COTE <img")
+    assert f"Côte {MARKUP}" in found.get_attribute("data-excerpt")
+    assert not page.locator("nav img").count()
+    found.click()
+    expect(page.get_by_role("heading", name="1.2 Places")).to_be_in_viewport()
+
+
+def test_a_page_prints_every_cell_and_no_menu(open_book):
+    sheets = PdfReader(io.BytesIO(open_book().pdf(format="A4"))).pages
+    text = " ".join(sheet.extract_text() for sheet in sheets)
+    assert text.split()[:2] == ["1", "Trial"] and "Contents" not in text
+    cells = {f"{row}.{column:02}987" for row in range(70) for column in range(12)}
+    assert cells <= set(text.split())
+
+
+def test_a_page_follows_dark_mode_keeps_still_on_tab_and_shades_a_long_formula(open_book):
+    page = open_book()
+    before = page.locator("main").bounding_box()
+    page.keyboard.press("Tab")
+    expect(page.get_by_role("link", name="Skip to the text")).to_be_in_viewport()
+    assert page.locator("main").bounding_box() == before
+
+    page.set_viewport_size(PHONE)
+    for scheme, is_dark in (("light", False), ("dark", True)):
+        page.emulate_media(color_scheme=scheme)
+        for selector in ("h1", "#explorer-table td", "#explorer-method", "th", "nav"):
+            shades = greys(page.locator(selector).first)
+            assert (np.median(shades) < 128) == is_dark and np.ptp(shades) > 150
+        short, long = map(greys, page.locator("math[display=block]").all())
+        assert np.ptp(short[:, -3:]) == 0
+        assert np.median(abs(long[:, -2] - short[0, -2])) > 30
+
+
+@pytest.mark.parametrize("method", ["realtime", "two-stage"])
+def test_the_explorer_leaves_gaps_empty_and_marks_a_lone_rate(open_book, method):
+    page = open_book([method])
+    expect(page.locator("#explorer-table")).to_contain_text("Cases per week")
+    chart = page.locator("#explorer-series .js-plotly-plot")
+    dots = chart.locator(".scatterlayer .point").evaluate_all(
+        "dots => dots.map(dot => dot.getBBox().width > 0 && dot.__data__.i)"
+    )
+    assert [week for week in dots if week is not False] == [11]
+    outlines = chart.locator(".scatterlayer .js-fill").evaluate_all(
+        "fills => fills.map(fill => fill.getAttribute('d')).join().split('M').length - 1"
+    )
+    has_interval = method == "realtime"
+    assert outlines == 3 * has_interval
+    assert ("95% interval" in chart.text_content()) == has_interval

@@ -23,12 +23,13 @@ def _packed(table: pd.DataFrame, names: list[str]) -> dict[str, Any]:
 
 
 def explorer(
-    tables: Mapping[str, pd.DataFrame], places: Sequence[str], date: pd.Timestamp
+    tables: Mapping[str, pd.DataFrame], places: Sequence[str], date: pd.Timestamp, unit: str
 ) -> Markdown:
     """Write generated/explorer.html, and give a link to it, which the book replaces by the page.
 
     ``tables`` holds the estimates of ``realtime``, ``two-stage`` or ``crude``, each for the same
-    places and dates. The page opens on ``places`` and ``date``.
+    places and dates. The page opens on ``places`` and ``date``. Each count is that of one
+    ``unit``, such as a day or a week.
     """
     grid = next(iter(tables.values()))
     data: dict[str, Any] = {
@@ -36,6 +37,7 @@ def explorer(
         "dates": list(grid.date.drop_duplicates().dt.strftime("%Y-%m-%d")),
         "chosen": list(places),
         "date": f"{max(date, grid.date.min()):%Y-%m-%d}",
+        "unit": unit,
         "methods": {},
         "counts": {},
         "reasons": {},
@@ -53,9 +55,8 @@ def explorer(
         "explorer-data.js": f"const RATES_DATA = {json.dumps(data)};".encode(),
         "explorer.js": (files(__name__) / "explorer.js").read_bytes(),
     }
-    tags = "".join(f'<script defer charset="utf-8" src="{name}"></script>\n' for name in scripts)
     megabytes = sum(map(len, scripts.values())) / 1e6
-    page = (files(__name__) / "explorer.html").read_text("utf-8") + tags
+    page = (files(__name__) / "explorer.html").read_text("utf-8")
     page = page.replace("MEGABYTES", f"{megabytes:.0f}")
     for name, content in (scripts | {"explorer.html": page.encode()}).items():
         write_generated(name, content)

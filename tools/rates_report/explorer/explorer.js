@@ -3,8 +3,8 @@
   "use strict";
   const data = RATES_DATA;
   const METHODS = {
-    realtime: { title: "Real-time", colour: "#0072B2", band: "rgba(0,114,178,.2)" },
-    "two-stage": { title: "Two-stage", colour: "#D55E00", band: "rgba(213,94,0,.12)" },
+    realtime: { title: "Real-time", colour: "#0072B2" },
+    "two-stage": { title: "Two-stage", colour: "#D55E00" },
     crude: { title: "Raw", colour: "#78818c" },
   };
   const LOWEST = 1e-5; // log axes stop here
@@ -44,45 +44,45 @@
     Number.isNaN(rate) ? "–" : rate > 0 && rate < 1e-6 ? "<0.0001%"
       : `${(rate * 100).toLocaleString("en", { minimumSignificantDigits: rate ? 3 : 1, maximumSignificantDigits: 3 })}%`;
   const interval = (row) => (Number.isNaN(row.low) ? "–" : `${percent(row.low)} to ${percent(row.high)}`);
+  const withInterval = (row) => percent(row.rate) + (Number.isNaN(row.low) ? "" : ` (${interval(row)})`);
   const count = (value) => (Number.isNaN(value) ? "–" : value.toLocaleString("en"));
   const plain = (name) => name.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
   const below = ({ reason }) => (reason.match(/\S.{0,44}(?=\s|$)/g) ?? []).map((line) => `<br>${plain(line)}`).join("");
-  const drawable = (rate) => (rate > 0 ? rate : null);
 
   function rateAxis(values) {
     const shown = values.filter((value) => value > 0).map((value) => Math.log10(Math.max(value, LOWEST)));
-    const [low, high] = shown.length ? [Math.min, Math.max].map((f) => shown.reduce((a, b) => f(a, b))) : [-3, 0];
-    const tickvals = [];
-    for (let power = -5; power <= high + 1; power++)
-      for (const step of high - low > 2 ? [1] : [1, 2, 5]) tickvals.push(step * 10 ** power);
-    const ticktext = tickvals.map((value) => `${Number((value * 100).toPrecision(1)).toLocaleString("en")}%`);
-    return { type: "log", range: [low - 0.15, high + 0.15], tickvals, ticktext, automargin: true,
+    shown.sort((a, b) => a - b);
+    const low = shown[0] ?? -3, high = shown.at(-1) ?? 0;
+    return { type: "log", range: [low - 0.15, high + 0.15], dtick: high - low > 2 ? 1 : "D2", tickformat: ",.1~p", automargin: true,
       title: { text: "Deaths per case (log scale)" } };
   }
 
-  function traces(method, rows) {
-    const { title, colour, band } = METHODS[method];
-    const common = { x: data.dates, legendgroup: method, type: "scatter" };
-    const found = [{
-      ...common, name: title, y: rows.map((row) => drawable(row.rate)), mode: band && rows.length > 15 ? "lines" : "markers",
-      line: { color: colour, width: method === "realtime" ? 2.2 : 0.8 }, marker: { color: colour, size: band ? 6 : 3.5 },
-      text: rows.map((row) => plain(`${percent(row.rate)} (${interval(row)})${row.stopped ? ", stopped reporting" : ""}`) + below(row)),
+  function rateTrace(method, rows) {
+    const { title, colour } = METHODS[method], y = rows.map(({ rate }) => (rate > 0 ? rate : null));
+    const isLone = (day) => !y[day - 1] && !y[day + 1];
+    return {
+      name: title, x: data.dates, y, mode: method === "crude" ? "markers" : "lines+markers",
+      line: { color: colour, width: method === "realtime" ? 2.2 : 0.8 },
+      marker: { opacity: 1, line: { width: 0 }, size: method === "crude" ? 3.5 : y.map((_, day) => (isLone(day) ? 6 : 0)) },
+      text: rows.map((row) => plain(withInterval(row) + (row.stopped ? ", stopped reporting" : "")) + below(row)),
       hovertemplate: "%{text}",
-    }];
-    const known = rows.filter((row) => row.high > 0);
-    if (method === methods[0] && band)
-      found.unshift({
-        ...common, mode: "none", fill: "toself", fillcolor: band, hoverinfo: "skip", name: "95% interval",
-        x: [...known, ...[...known].reverse()].map((row) => row.date),
-        y: [...known.map((row) => row.high), ...known.map((row) => Math.max(row.low, LOWEST / 10)).reverse()],
-      });
-    return found;
+    };
   }
 
-  function dateMark() {
-    const x = data.dates[dayOf(state.date)];
-    return { type: "line", x0: x, x1: x, yref: "paper", y0: 0, y1: 1, line: { color: "#22262b", width: 1, dash: "dash" },
-      name: x, showlegend: true };
+  // One outline for each run of dates with an interval. That of a lone date is a stroke.
+  function bandTrace(method, rows) {
+    const runs = [[]], colour = `${METHODS[method].colour}33`;
+    for (const row of rows) {
+      if (row.high > 0) {
+        runs.at(-1).push([row.date, row.high]);
+        runs.at(-1).unshift([row.date, Math.max(row.low, LOWEST / 10)]);
+      } else runs.push([]);
+    }
+    const outline = runs.flatMap((run) => (run.length ? [...run, []] : []));
+    return {
+      name: "95% interval", x: outline.map(([date]) => date), y: outline.map(([, rate]) => rate),
+      mode: "lines", line: { color: colour }, fill: "toself", fillcolor: colour, hoverinfo: "skip",
+    };
   }
 
   function drawSeries() {
@@ -101,15 +101,17 @@
       const chart = element("div");
       chart.setAttribute("role", "img");
       chart.setAttribute("aria-label", `Fatality rates over time in ${name}. The CSV download has the numbers.`);
-      const { date, reason } = series(methods[0], name)[dayOf(state.date)];
+      const rows = series(methods[0], name), { date, reason } = rows[dayOf(state.date)];
       $("series").append(element("h3", name), chart, ...(reason ? [element("p", `On ${date}: ${reason}`)] : []));
-      const lines = [...methods].reverse().flatMap((method) => traces(method, series(method, name)));
-      Plotly.newPlot(chart, lines, {
+      const lines = methods.toReversed().map((method) => rateTrace(method, series(method, name)));
+      Plotly.newPlot(chart, lines.toSpliced(-1, 0, bandTrace(methods[0], rows)), {
         height: 360, margin: { l: 10, r: 10, t: 10, b: 45 }, hovermode: "x unified",
         dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
         legend: { orientation: "h", y: 1, yanchor: "bottom", traceorder: "reversed" },
-        xaxis: { type: "date", hoverformat: "%-d %B %Y" }, shapes: [dateMark()],
-        yaxis: rateAxis(lines.filter((line) => line.text).flatMap((line) => line.y.map((rate) => Math.min(rate, 1)))),
+        xaxis: { type: "date", hoverformat: "%-d %B %Y" },
+        shapes: [{ type: "line", x0: date, x1: date, yref: "paper", y0: 0, y1: 1, name: date, showlegend: true,
+          line: { color: "#22262b", width: 1, dash: "dash" } }],
+        yaxis: rateAxis(lines.flatMap((line) => line.y.map((rate) => Math.min(rate, 1)))),
       }, CONFIG);
     }
   }
@@ -119,17 +121,16 @@
     const drawn = rows.filter((row) => row.rate > 0), positions = drawn.map((_, at) => at);
     const label = (row) => `${row.location}${row.stopped ? " (stopped reporting)" : ""}`;
     const chosen = (row) => state.places.includes(row.location);
-    $("date").value = state.date;
     $("method").value = state.method;
     $("status").textContent = `${METHODS[state.method].title} rates on ${rows[0].date}: defined in ${defined.length} of ` +
-      `${rows.length}. Where intervals overlap, the order says little. The chart leaves out rates of zero, and the table has the chosen places first.`;
+      `${rows.length}. Where counts are small or intervals overlap, the order says little. The chart leaves out rates of zero, and the table has the chosen places first.`;
     Plotly.react($("ranking"), [{
-      type: "scatter", mode: "markers", x: drawn.map((row) => row.rate), y: positions,
+      mode: "markers", x: drawn.map((row) => row.rate), y: positions,
       marker: { size: 7, color: drawn.map((row) => (chosen(row) ? "#22262b" : METHODS[state.method].colour)),
         symbol: drawn.map((row) => (row.stopped ? "circle-open" : "circle")) },
       error_x: { array: drawn.map((row) => row.high - row.rate), width: 0, color: "#9fb4c4",
         arrayminus: drawn.map((row) => row.rate - Math.max(row.low, LOWEST / 10)) },
-      text: drawn.map((row) => plain(`${label(row)}: ${percent(row.rate)} (${interval(row)})`) + below(row)), hoverinfo: "text",
+      text: drawn.map((row) => plain(`${label(row)}: ${withInterval(row)}`) + below(row)), hoverinfo: "text",
     }], {
       height: 90 + 18 * drawn.length, margin: { l: 10, r: 20, t: 60, b: 10 }, dragmode: false,
       xaxis: { ...rateAxis(drawn.flatMap((row) => [row.low, row.rate, row.high])), side: "top" },
@@ -139,14 +140,14 @@
 
     const table = element("table"), body = table.createTBody();
     table.createTHead().insertRow().append(
-      ...["Rank", "Place", "Rate", "95% interval", "Cases", "Deaths", "Note"].map((title) => element("th", title)));
-    [...rows.filter(chosen), ...rows.filter((row) => !chosen(row))].forEach((row) => {
+      ...["Rank", "Place", "Rate", "95% interval", `Cases per ${data.unit}`, `Deaths per ${data.unit}`, "Note"].map((title) => element("th", title)));
+    for (const row of rows.toSorted((a, b) => chosen(b) - chosen(a))) {
       const at = rows.indexOf(row);
       const cells = [at < defined.length ? at + 1 : "", label(row), percent(row.rate), interval(row), count(row.cases), count(row.deaths), row.reason];
       const line = body.appendChild(element("tr"));
       line.append(...cells.map((text) => element("td", text)));
       line.classList.toggle("chosen", chosen(row));
-    });
+    }
     $("table").replaceChildren(table);
   }
 
@@ -171,45 +172,44 @@
     const isHeld = isDate && data.dates[0] <= date && date <= data.dates.at(-1);
     const view = {
       places: date !== null || asked.length ? asked.filter((name) => data.places.includes(name)) : data.chosen,
-      date: isHeld ? data.dates[dayOf(date)] : data.date,
+      date: data.dates[dayOf(isHeld ? date : data.date)],
       method: methods.includes(method) ? method : methods[0],
     };
     if (date !== null && date !== view.date) lacking.push(`It has no date “${date}”, and shows ${view.date}.`);
     if (method !== null && method !== view.method) lacking.push(`It has no estimator “${method}”, and shows ${view.method}.`);
     lacking.push(...asked.filter((name) => !data.places.includes(name)).map((name) => `It has no place “${name}”.`));
     $("notice").textContent = lacking.length ? `This is not the view that the link asks for. ${lacking.join(" ")}` : "";
+    $("date").value = view.date;
     return view;
   }
   function change(fields, remember = true) {
     state = { ...state, ...fields };
-    const pairs = [["date", data.dates[dayOf(state.date)]], ["method", state.method], ...state.places.map((name) => ["place", name])];
+    const pairs = [["date", state.date], ["method", state.method], ...state.places.map((name) => ["place", name])];
     $("link").href = `#${new URLSearchParams(pairs)}`;
-    if (remember) history.replaceState(null, "", $("link").href);
-    if (remember) $("notice").textContent = "";
+    if (remember) {
+      history.replaceState(null, "", $("link").href);
+      $("notice").textContent = "";
+    }
     if (fields.places || fields.date) drawSeries();
     drawRanking();
   }
 
   let state;
-  if (!methods.length) {
-    $("status").parentElement.replaceChildren(element("p", "The data are too short for any of these rates."));
-    return;
-  }
-  $("place").append(...data.places.map((name, at) => new Option(name, at)));
+  $("place").append(...data.places.map((name) => new Option(name, name)));
   $("method").append(...methods.map((method) => new Option(METHODS[method].title, method)));
   Object.assign($("date"), { min: data.dates[0], max: data.dates.at(-1) });
   $("add").onsubmit = (event) => {
     event.preventDefault();
-    change({ places: [...new Set([...state.places, data.places[$("place").value]])] });
+    change({ places: [...new Set([...state.places, $("place").value])] });
   };
   $("date").onchange = ({ target }) => {
-    if (target.validity.valid) change({ date: target.value });
-    else $("status").textContent = `Choose a date from ${target.min} to ${target.max}. Shown: ${data.dates[dayOf(state.date)]}.`;
+    if (target.validity.valid) change({ date: data.dates[dayOf(target.value)] });
+    else $("status").textContent = `Choose a date from ${target.min} to ${target.max}. Shown: ${state.date}.`;
   };
   $("method").onchange = ({ target }) => change({ method: target.value });
   $("series-csv").onclick = () =>
     download("rates-over-time.csv", state.places.flatMap((name) => methods.flatMap((method) => series(method, name))));
-  $("ranking-csv").onclick = () => download(`rates-${data.dates[dayOf(state.date)]}.csv`, ranking());
+  $("ranking-csv").onclick = () => download(`rates-${state.date}.csv`, ranking());
   addEventListener("hashchange", () => {
     if (/\b(date|place|method)=/.test(location.hash)) change(readAddress(), false);
     else history.replaceState(null, "", $("link").href); // after a link within the page, such as "Skip to the text"

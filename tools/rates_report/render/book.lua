@@ -83,7 +83,7 @@ end
 
 -- Pandoc leaves the label of `$$ … $$ {#eq-name}` as text.
 local function with_equations(block, next_number)
-  local words, found = block.content, false
+  local words = block.content
   local at = 1
   while at < #words do
     local label_at = words[at + 1].t == "Str" and at + 1 or at + 2
@@ -94,11 +94,10 @@ local function with_equations(block, next_number)
       local formula = words[at]
       for _ = at, label_at do words:remove(at) end
       for offset, piece in ipairs(equation(formula, id, next_number(id))) do words:insert(at + offset - 1, piece) end
-      found = true
     end
     at = at + 1
   end
-  return found and block or nil
+  return block
 end
 
 local function number(chapter, counts)
@@ -121,8 +120,7 @@ local function number(chapter, counts)
   end
   return chapter:walk({
     Para = equations,
-    BulletList = function(list) return list:walk({ Plain = equations }) end,
-    OrderedList = function(list) return list:walk({ Plain = equations }) end,
+    Plain = equations,
     Header = function(header)
       if header.classes:includes("unnumbered") or header.level > 2 then return nil end
       local shown
@@ -159,7 +157,7 @@ local function from_book(path, chapter)
 end
 
 local function exists(path)
-  local file = io.open("." .. path:gsub("%%20", " "))
+  local file = io.open("." .. path)
   return file and file:close()
 end
 

@@ -1,5 +1,6 @@
-"""Pandoc's one long page, cut into a page a chapter, with navigation."""
+"""Pandoc's one long page, cut into a page a chapter, with navigation and a search."""
 
+import json
 import re
 import shutil
 from html import escape, unescape
@@ -14,6 +15,14 @@ from rates_report.render.pandoc import BETWEEN_CHAPTERS
 _HERE = Path(__file__).parent
 _ANCHOR = re.compile(r'href="#([^"]+)"')
 _LOCAL = re.compile(r'\b(src|href)="/([^"]+)"')
+_SECTION = re.compile(r'<h[123][^>]* id="([^"]+)"[^>]*>(.*?)</h.*?(?=<h[123][^>]* id=|\Z)', re.S)
+_NOT_PROSE = re.compile(
+    r'<details class="code-fold">.*?</details>|<annotation.*?</annotation>|<[^>]+>', re.S
+)
+
+
+def _words(html: str) -> str:
+    return " ".join(unescape(_NOT_PROSE.sub("", html)).split())
 
 
 def _heading(body: str, path: str) -> str:
@@ -71,7 +80,7 @@ def write_site(book: Book, html: str, out: Path, with_pdf: bool) -> None:
         ]
         page = template.substitute(
             title=escape(book.title),
-            heading=re.sub("<[^>]+>", "", headings[at]),
+            heading=escape(_words(headings[at])),
             contents=_contents(book, headings, at, with_pdf),
             body=f'<p class="part">{above}</p>' + _LOCAL.sub(r'\1="\2"', body),
             neighbours="".join(neighbours),
@@ -79,3 +88,11 @@ def write_site(book: Book, html: str, out: Path, with_pdf: bool) -> None:
         (out / pages[at]).write_text(page, "utf-8")
     styles = (_HERE / "book.css", book.folder / "analysis/style/shared.css")
     (out / "book.css").write_bytes(b"\n".join(path.read_bytes() for path in styles))
+    sections = [
+        {"href": f"{page}#{found[1]}", "heading": _words(found[2]), "text": _words(found[0])}
+        for page, body in zip(pages, bodies, strict=True)
+        for found in _SECTION.finditer(body)
+    ]
+    # A script, since a page that is opened from a file may not fetch JSON.
+    search = (_HERE / "search.js").read_text("utf-8")
+    (out / "search.js").write_text(f"const SECTIONS = {json.dumps(sections)};\n{search}", "utf-8")
