@@ -17,6 +17,9 @@ from rates.models.result import Estimate
 from rates.validation import positive
 
 KEYWORDS = ("date", "start", "end", "locations", "baseline")  # which any method takes
+ABOVE_ONE = "The deaths outnumber the cases that are set against them, so there is no rate."
+BELOW_ZERO = "The method gives a value below zero, which is no rate."
+ROUNDING = 1e-12
 Method = Callable[..., Estimate]  # takes counts, the columns that are wanted, and its options
 
 
@@ -32,7 +35,7 @@ def option_names(function: Method) -> list[str]:
 
 def with_blanks_explained(result: Estimate, method: str, counts: Counts, columns: Ints) -> Estimate:
     """Deaths that have been blank so far, or have turned blank, are not a count of zero."""
-    if not counts.blanks_may_be_zeros and method != "two-stage":  # its papers take them so
+    if not counts.blanks_may_be_zeros and method != "two-stage":  # it has a rule of its own
         has_cases, has_deaths = (
             np.logical_or.accumulate(~np.isnan(values), axis=1)[:, columns]
             for values in (counts.cases, counts.deaths)
@@ -84,6 +87,7 @@ def estimate(
         known = counts.between(end=counts.dates[columns[-1]])
         result = method_function(method)(known, columns, **options)
         with_blanks_explained(result, method, counts, columns)
+    _without_impossible_rates(result)
     if baseline is not None:  # as in R's cfr: a higher rate means that fewer cases are found
         for suffix, rate in (("", result.rate), ("_low", result.high), ("_high", result.low)):
             result.extra[f"ascertainment{suffix}"] = baseline / np.maximum(rate, baseline)
@@ -93,17 +97,17 @@ def estimate(
     return table
 
 
+def _without_impossible_rates(result: Estimate) -> None:
+    """The counts, the fitted counts and the ``fit_`` functions keep a method's own values."""
+    for is_impossible, reason in (
+        (result.rate > 1, ABOVE_ONE),
+        (result.rate < -ROUNDING, BELOW_ZERO),
+    ):
+        result.overrule(is_impossible, reason).undefined(is_impossible, reason)
+    result.rate = result.rate.clip(0)
+
+
 def _warn_of(table: pd.DataFrame) -> None:
-    if (above := table.rate > 1).any():
-        top = table.loc[table.rate.idxmax()]
-        when = "" if pd.isna(top.date) else f" on {top.date:%Y-%m-%d}"
-        warn(
-            f"{plural(above.sum(), 'rate')} above 1, as the method gives them: up to "
-            f"{top.rate:,.4g} for {top.location}{when}. Deaths outnumber the cases set against "
-            "them."
-        )
-    if (below := table.rate < -1e-12).any():
-        warn(f"{plural(below.sum(), 'rate')} below 0, as the method gives them.")
     if (undefined := table.rate.isna()).any():
         reasons = " ".join(table.reason[undefined].value_counts().index[:2])
         warn(f"{undefined.sum():,} of {plural(len(table), 'rate')} undefined. {reasons}")

@@ -100,7 +100,10 @@ def estimate(
     given: dict[str, Any] = {key: x for key, x in {**own, **options}.items() if x is not None}
     if _is_plain(source) and isinstance(method, str) and method in METHODS:
         names = {*estimation.KEYWORDS, *estimation.option_names(estimation.method_function(method))}
-        if given.keys() <= names and not isinstance(given.get("covariates"), str | PathLike):
+        is_for_tools = any(
+            isinstance(given.get(x), str | PathLike) for x in ("covariates", "half_life")
+        )
+        if given.keys() <= names and not is_for_tools:
             return estimation.estimate(read(source), method, **given)
     from rates_reader import api
 

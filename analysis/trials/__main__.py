@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from analysis.trials import cohorts, line_lists, small_places, worlds
+from analysis.trials import intervals, small_places, steps
 from analysis.trials.scoring import Tables
 from rates.errors import RatesError, RatesWarning
 from rates.parallel import process_map
@@ -19,20 +19,13 @@ FOLDER = Path(__file__).parents[1] / "scores"
 ROUNDED = "%.5g"
 TOLERANCE = 5e-4  # relative. The cure model's fits differ by up to 1e-4 between processors.
 TRIALS = (  # the slowest first, so that the cores finish together
-    line_lists.files_as_they_stood,
-    line_lists.final_files,
-    worlds.simulated_worlds,
-    line_lists.rate_so_far,
-    cohorts.against_rivals,
-    cohorts.papers_methods,
-    line_lists.ages,
-    line_lists.dates_of_report,
-    cohorts.smoothing,
-    cohorts.cases_so_far,
-    cohorts.untouched_countries,
+    steps.steps,
+    intervals.so_far_from_counts,
+    intervals.so_far_from_lists,
+    intervals.ratios,
+    intervals.current_rates,
+    steps.against_the_ratio,
     small_places.small_places,
-    worlds.other_simulations,
-    worlds.real_forecasts,
 )
 
 

@@ -1,6 +1,6 @@
-"""Six outbreaks whose records link each death to its case, so that the true rate is known."""
+"""Outbreaks whose records link each death to its case, so that the true rate is known."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -9,8 +9,8 @@ import pandas as pd
 
 import rates
 from analysis.trials.rivals import Estimator
-from analysis.trials.scoring import estimates, score, tidy
-from rates.arrays import Floats, Ints, occurred, ratio, trailing_sum
+from analysis.trials.scoring import truth_of
+from rates.arrays import Floats, occurred, ratio, trailing_sum
 from rates.data.counts import Counts
 from rates.data.summing import combined
 from rates_outbreak import RECENT_DAYS, sources
@@ -23,6 +23,8 @@ PERIODS = {  # whose Sundays are scored
     "Germany": ("2020-05-01", "2023-02-28"),
     "Congo": ("1976-01-01", "2014-12-31"),
 }
+UNSEEN = dict.fromkeys(["Sierra Leone", "Liberia"], PERIODS["Guinea"])  # no part of our design
+LEAST_EXPECTED_DEATHS = 10  # a smaller cohort says too little of its own rate
 CONGOS_OUTBREAKS = ("Kikwit", "Boende", "Mweka2008")  # each is a series of its own
 
 
@@ -31,7 +33,6 @@ class Series:
     """An outbreak in one way of dating, and the ``dates`` on which it is scored.
 
     An estimator is given ``counts`` alone. ``fatal`` has the same deaths on their cases' dates.
-    A cohort is the cases of the last ``days``.
     """
 
     outbreak: str
@@ -39,12 +40,6 @@ class Series:
     counts: Counts
     fatal: Floats
     dates: pd.DatetimeIndex
-    days: int = RECENT_DAYS
-    least_expected_deaths: int = 10  # a smaller cohort says too little of its own rate
-
-    @property
-    def columns(self) -> Ints:
-        return np.flatnonzero(self.counts.dates.isin(self.dates))
 
     @property
     def has_places(self) -> bool:
@@ -57,30 +52,29 @@ class Series:
         died, fell_ill = (each.sum(axis=0) for each in (self.counts.deaths, self.fatal))
         return float(np.average(days, weights=died) - np.average(days, weights=fell_ill))
 
-    def cohorts(self) -> pd.DataFrame:
-        """Each cohort's ``cases``, how many of them ``died``, and its ``truth`` if it is scored.
+    def run(self, estimators: Mapping[str, Estimator], given: Counts | None = None) -> pd.DataFrame:
+        """Each estimate beside the cohort of the last 28 days' cases, if that is large enough.
 
-        It is scored if enough deaths were to be expected in it, at the rate of all places.
+        Counts that are ``given`` stand for the file on their last date.
         """
+        counts = given or self.counts
+        dates = counts.dates[-1:] if given else counts.dates.intersection(self.dates)
         cases, died = (
-            trailing_sum(occurred(each), self.days)[:, self.columns]
+            trailing_sum(occurred(each), RECENT_DAYS)[:, self.counts.dates.get_indexer(dates)]
             for each in (self.counts.cases, self.fatal)
         )
-        expected = cases * ratio(died.sum(axis=0), cases.sum(axis=0))
-        truth = np.where(expected >= self.least_expected_deaths, (died + 0.5) / (cases + 1), np.nan)
-        table = tidy(self.counts, self.columns, cases=cases, died=died, truth=truth)
-        return table.assign(outbreak=self.outbreak, series=self.label)
-
-    def run(self, estimators: Mapping[str, Estimator], *files: Counts) -> pd.DataFrame:
-        """The estimates beside their cohorts. Each of any ``files`` gives those of its last day."""
-        given = [(each, np.array([each.column()])) for each in files] or [
-            (self.counts, self.columns)
+        is_scored = cases * ratio(died.sum(axis=0), cases.sum(axis=0)) >= LEAST_EXPECTED_DEATHS
+        cohorts = pd.DataFrame({"cases": cases.ravel(), "died": died.ravel()})
+        about = truth_of(cohorts.cases, cohorts.died) | {"died": cohorts.died}
+        tables = [
+            estimator(counts, counts.dates.get_indexer(dates))
+            .to_frame(counts.locations, dates, slice(None))
+            .assign(**about, estimator=name, outbreak=self.outbreak, series=self.label)[
+                is_scored.ravel()
+            ]
+            for name, estimator in estimators.items()
         ]
-        return pd.concat(estimates(estimators, *each) for each in given).merge(self.cohorts())
-
-    def so_far(self) -> "Series":
-        """With all cases since the start as the cohort, however few."""
-        return replace(self, days=len(self.counts.dates), least_expected_deaths=0)
+        return pd.concat(tables)
 
     def summed(self) -> "Series":
         """The whole country as one place."""
@@ -96,14 +90,12 @@ class Series:
         return replace(self, label=place, counts=counts, fatal=self.fatal[[row], first : last + 1])
 
 
-def score_all(series: Iterable[Series], estimators: Mapping[str, Estimator]) -> pd.DataFrame:
-    return score(pd.concat(each.run(estimators) for each in series))
-
-
 def linked(outbreak: str, label: str, counts: Counts, fatal: pd.DataFrame) -> Series:
     """``fatal`` is a table of places by dates."""
     on_grid = sources.on_grid(fatal, counts.locations, counts.dates)
-    return Series(outbreak, label, counts, on_grid, pd.date_range(*PERIODS[outbreak], freq="W-SUN"))
+    return Series(
+        outbreak, label, counts, on_grid, pd.date_range(*(PERIODS | UNSEEN)[outbreak], freq="W-SUN")
+    )
 
 
 def of_patients(outbreak: str, patients: pd.DataFrame, by: str) -> Series:
@@ -116,19 +108,26 @@ def of_patients(outbreak: str, patients: pd.DataFrame, by: str) -> Series:
 @cache
 def line_lists() -> dict[str, pd.DataFrame]:
     return {
-        "Guinea": sources.west_africa(rates.download("ebola-guinea")[0]),
+        **{
+            country: sources.west_africa(rates.download("ebola-guinea")[0], country)
+            for country in ("Guinea", *UNSEEN)
+        },
         "Colombia": sources.colombia(*rates.download("colombia-2020")),
         "Congo": sources.congo(*rates.download("ebola-drc")),
     }
 
 
 @cache
+def malaysias_deaths() -> pd.DataFrame:
+    dates = ["date", "date_positive", "date_announced"]
+    return pd.read_csv(rates.download("malaysia-2023")[1], parse_dates=dates)
+
+
+@cache
 def datings(name: str) -> list[Series]:
     """An outbreak by place, in each of its ways of dating. The first is its named source's."""
     if name == "Malaysia":
-        dead = pd.read_csv(
-            rates.download("malaysia-2023")[1], parse_dates=["date", "date_positive"]
-        )
+        dead = malaysias_deaths()
         announced, fatal = rates.read("malaysia-2023"), pd.crosstab(dead.state, dead.date_positive)
         deaths = sources.on_grid(
             pd.crosstab(dead.state, dead.date), announced.locations, announced.dates
@@ -158,15 +157,3 @@ def series_of(name: str) -> list[Series]:
     if name == "Congo":
         return [first.alone(place) for place in CONGOS_OUTBREAKS]
     return [first, *others, first.summed()] if first.has_places else [first]
-
-
-def all_series() -> list[Series]:
-    """The sixteen series of the six outbreaks."""
-    return [each for name in PERIODS for each in series_of(name)]
-
-
-def untouched_series(country: str) -> list[Series]:
-    """Ebola in one of Guinea's neighbours, which had no part in the design of our estimator."""
-    patients = sources.west_africa(rates.download("ebola-guinea")[0], country)
-    by_report, by_onset = (of_patients("Guinea", patients, by) for by in ("report", "onset"))
-    return [replace(each, outbreak=country) for each in (by_report, by_onset, by_report.summed())]

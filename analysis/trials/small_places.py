@@ -5,7 +5,6 @@ whose deaths are due next week, is a forecast of that week's deaths, and those a
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -78,9 +77,12 @@ def log_error(forecast: Floats, came: Floats) -> Floats:
     return np.abs(np.log((forecast + 0.5) / (came + 0.5)))
 
 
-def deviance(forecast: Floats, came: Floats, least: float = LEAST_FORECAST) -> Floats:
+def deviance(
+    forecast: Floats,
+    came: Floats,
+) -> Floats:
     """Poisson's. It would be infinite where a forecast of zero proves wrong."""
-    return 2 * kl_div(came, np.maximum(forecast, least))
+    return 2 * kl_div(came, np.maximum(forecast, LEAST_FORECAST))
 
 
 def tuned(
@@ -114,11 +116,8 @@ def small_places() -> Tables:
     rows = forecasts(counts, TUESDAYS, LAGS, HALF_LIVES)
     scores = {
         "Deviance": tuned(rows, deviance, TUNED_TO),
-        "Lenient deviance": tuned(rows, partial(deviance, least=0.1), TUNED_TO),
         "Log error": tuned(rows, log_error, TUNED_TO),
     }
-    people = np.asarray(counts.population)[scores["Deviance"].index.get_level_values("place")]
-    scores["Deviance under a million"] = scores["Deviance"][people < 1e6]
     table = pd.concat({name: summary(each) for name, each in scores.items()}, names=["score"])
     no_death = rows.came[rows.date > TUNED_TO].eq(0).mean()
     yield "small-places", table.reset_index().assign(no_death=no_death)

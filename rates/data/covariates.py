@@ -14,7 +14,7 @@ NOT_IDENTIFIED = "Too few places have deaths for the effects of the covariates t
 
 
 def covariates_of(table: pd.DataFrame, counts: Counts, fitted: Bools) -> pd.DataFrame:
-    """The numeric columns, for the places that are ``fitted``. A column of words is left out."""
+    """For the places that are ``fitted``. Labels become indicators, such as ``region=West``."""
     require_columns("covariates", table)
     name, table = option("covariates"), _by_row(table.rename(columns=str), counts)
     values = table.astype(object).apply(pd.to_numeric, errors="coerce").astype(float)
@@ -25,10 +25,16 @@ def covariates_of(table: pd.DataFrame, counts: Counts, fitted: Bools) -> pd.Data
         raise RatesError(
             f"The covariate {mixed[0]!r} holds {cell!r}, which is no number. Leave that cell blank."
         )
-    if (values := values.drop(columns=words)[fitted]).empty:
-        raise RatesError(f"{name} has no column of numbers.")
-    if len(words):
-        warn(f"These columns of {name} are no numbers, and not used: {some(words)}.")
+    names = [title for title in words if table[title].dropna().is_unique]
+    if names:
+        warn(f"These columns of {name} differ for each place, and are not used: {some(names)}.")
+    values = values.drop(columns=words)[fitted]
+    for title in words.drop(names):
+        labels = table[title][fitted]
+        levels = pd.get_dummies(labels, title, "=", drop_first=True, dtype=float)
+        values = values.join(levels[labels.notna()])
+    if values.empty:
+        raise RatesError(f"{name} has no column of numbers, or of labels that places share.")
     if values.columns.str.fullmatch(r"#\d+|Unnamed: \d+").any():
         raise RatesError(
             f"{name} has a column of numbers without a name, which may be the numbers of its rows. "

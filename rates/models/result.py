@@ -30,6 +30,12 @@ class Estimate:
         self._reasons = {"": 0}
         self._reason = np.zeros(self.rate.shape, np.int32)
 
+    @classmethod
+    def without_interval(
+        cls, cases: Floats, deaths: Floats, rate: Floats, extra: dict[str, NDArray[Any]]
+    ) -> "Estimate":
+        return cls(cases, deaths, rate, rate * np.nan, rate * np.nan, extra)
+
     def explain(self, where: Any, reason: str) -> "Estimate":
         """Record why the cells of a mask or index need care. The first reason stays."""
         code = self._reasons.setdefault(reason, len(self._reasons))

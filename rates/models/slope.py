@@ -1,7 +1,7 @@
 """The regression slope of deaths to date on cases to date (Jornaz and Sadek 2021).
 
 The paper's model is y = a + b x + e, where y are the cumulative deaths of each day and x the
-cumulative cases. The slope b is the rate. `_regression` fits it, and ``naive.py`` is its rival.
+cumulative cases. The slope b is the rate. `regression` fits it, and ``naive.py`` is its rival.
 """
 
 from typing import Any
@@ -20,8 +20,6 @@ from rates.validation import whole
 NO_DEATHS = (
     "There are no deaths yet, so the line is flat. That does not show that the rate is zero."
 )
-BELOW_ZERO = "The lower limit is below zero, which no rate can be."
-TOO_NARROW = "The interval is far too narrow, because it treats cumulative counts as independent."
 
 
 def slope(counts: Counts, columns: Ints) -> Estimate:
@@ -32,16 +30,15 @@ def slope(counts: Counts, columns: Ints) -> Estimate:
     the intercept a is free, and is meant to absorb the delay from case to death.
 
     It supposes one fixed rate, and follows a change even more slowly than the naive rate does. The
-    interval is the paper's. It treats running totals as independent, and is far too narrow.
+    paper's interval treats running totals as independent, and seldom holds the truth. So we give
+    none, and the paper's is in `regression`.
     """
     require_periods("slope", counts, columns[-1], 3)
     result = fit_each(counts, columns, _fit, {"r_squared": np.nan, "rmse": np.nan})
-    result.explain(result.deaths <= 0, NO_DEATHS)
-    result.explain(result.low < 0, f"{BELOW_ZERO} {TOO_NARROW}")
-    return result.explain(~np.isnan(result.rate), TOO_NARROW)
+    return result.explain(result.deaths <= 0, NO_DEATHS)
 
 
-def _regression(counts: Counts, lead: int = 0) -> Any:
+def regression(counts: Counts, lead: int = 0) -> Any:
     """One place's deaths regressed on its cases ``lead`` periods before, from its first case."""
     counts = single(counts, "slope")
     cases, deaths = running_total(counts.cases[0]), running_total(counts.deaths[0])
@@ -54,12 +51,9 @@ def _regression(counts: Counts, lead: int = 0) -> Any:
 
 
 def _fit(counts: Counts) -> dict[str, Any]:
-    fit = _regression(counts)
-    low, high = fit.conf_int()[1]
+    fit = regression(counts)
     return {
         "rate": fit.params[1],
-        "low": low,
-        "high": high,
         "r_squared": fit.rsquared if fit.centered_tss else np.nan,
         "rmse": np.sqrt(fit.mse_resid),
     }
@@ -95,7 +89,7 @@ def forecast_deaths(counts: Counts, periods: int = 7) -> pd.DataFrame:
     counts.require_even("A forecast")
     rows = []
     for lead in range(1, whole("periods", periods, 1, 365) + 1):
-        ahead = _regression(counts, lead).get_prediction([[1.0, np.nansum(counts.cases)]])
+        ahead = regression(counts, lead).get_prediction([[1.0, np.nansum(counts.cases)]])
         date = counts.dates[-1] + pd.Timedelta(days=lead * counts.step)
         rows.append(
             (counts.locations[0], date, ahead.predicted_mean[0], *ahead.conf_int(obs=True)[0])

@@ -3,15 +3,15 @@
 ``two_stage_plain.py`` defines the fit. This file runs it on `Counts`, for any dates.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from rates.arrays import Bools, Floats, Ints, ratio
+from rates.data import reporting
 from rates.data.counts import Counts
 from rates.data.covariates import NOT_IDENTIFIED, covariates_of
 from rates.data.dates import DateLike
@@ -33,22 +33,17 @@ from rates.models.two_stage_plain import CASE_SPREAD, DEATH_SPREAD
 from rates.parallel import process_map, thread_map
 from rates.validation import positive, refusal, several
 
+Pair = tuple[Floats, Floats] | Floats  # cases and deaths
+
 CASE_POINTS, DAILY_DEATH_POINTS, WEEKLY_DEATH_POINTS = 30, 4, 6  # as in the papers
 
 _BLOCK_CELLS = {"paper": 41_000, "exact": 2_500}  # places times periods that are fitted at once
 _WORTH_PROCESSES = {"paper": 300_000, "exact": 15_000}  # cells that repay starting them
 _NO_CASES, _NO_DEATHS = "The period has no cases anywhere.", "The period has no deaths anywhere."
-MANY_DEATHS = 20  # from here on, noise in the reports may well exceed Poisson variation
-_TOO_NARROW = (
-    "The interval is probably too narrow: with so many deaths, the delay and irregular reporting "
-    "matter more than chance."
-)
-_AT_A_LIMIT = (
-    "The rate is far from this place's own counts, since no mass point is near them. Its interval "
-    "was stretched to hold it. More mass points, or the exact solver, follow the counts better."
-)
+SPREADS_TRIED = (0.25, 0.5, 1.0, 2.0)  # with covariates, whose effects depend on the start
+SMOOTHED_BLANK_DAYS = 28  # smoothing bridges a shorter gap, since a later report has the arrears
 _COLUMNS = (
-    "rate", "low", "high", "population", "fitted_cases", "fitted_deaths", "raw_rate", "cluster",
+    "rate", "population", "fitted_cases", "fitted_deaths", "raw_rate", "cluster",
     "cluster_probability", "case_disparity", "death_disparity", "converged",
 )  # fmt: skip
 
@@ -57,7 +52,7 @@ def two_stage(
     counts: Counts,
     columns: Ints,
     lag: int = 0,
-    solver: str = "paper",
+    solver: str | None = None,
     K: int | None = None,
     L: int | None = None,
     spread: Sequence[float] | str | None = None,
@@ -76,26 +71,50 @@ def two_stage(
     the posterior of c[i]. The cases are those of ``lag`` days before. The ``"paper"`` solver is the
     published EM, which stops at a local maximum, and ``"exact"`` finds the highest of all.
 
-    Each period is fitted on its own, unless a ``half_life`` smooths the counts. As in the papers,
-    no report counts as zero, and so deaths without cases can give a rate far above 1. The interval
-    allows for neither the delay nor overdispersion. `fit_two_stage` describes the options.
+    Each period is fitted on its own, unless a ``half_life`` smooths the counts, and only to the
+    places that reported it. The papers give no interval, and nor do we: on real cohorts, one from
+    this model held the truth half of the time. `fit_two_stage` describes the options.
     """
-    design, n, known, _ = _design(counts, solver, K, L, spread, covariates)
-    cases, deaths, periods_worth = _fitted_counts(counts, columns, lag, half_life)
-    gradients = ["case_gradient", "death_gradient"] if solver == "exact" else []
-    names = (*_COLUMNS, *design.coefficient_columns, *gradients)
-    out = {name: np.full(cases.shape, np.nan) for name in names}
-    has_cases, has_deaths = np.array([(each[known] > 0).any(axis=0) for each in (cases, deaths)])
+    own = lagged(counts, columns, lag, "two-stage")
+    days = None if half_life is None else np.full(len(columns), positive("half_life", half_life))
+    sums = _fitted_counts(counts, columns, lag, half_life)
+    return fit_counts(counts, columns, own, sums, days, lag, solver, K, L, spread, covariates)
 
-    places, periods = np.flatnonzero(known), np.flatnonzero(has_cases)
-    size = max(_BLOCK_CELLS[solver] // len(places), 1 if solver == "exact" else 16)
-    size, pace = (size, solver) if covariates is None else (1, "exact")
-    blocks = [periods[at : at + size] for at in range(0, len(periods), size)]
-    inputs = [(cases.T[np.ix_(block, known)], deaths.T[np.ix_(block, known)]) for block in blocks]
-    mapped = process_map if len(periods) * len(places) > _WORTH_PROCESSES[pace] else thread_map
-    fits = mapped(partial(fit_block, n=n[known], design=design), inputs, "Fitting")
-    for block, stages in zip(blocks, fits, strict=True):
-        cells = np.ix_(places, block), np.ix_(places[design.complete], block[has_deaths[block]])
+
+def fit_counts(
+    counts: Counts,
+    columns: Ints,
+    own: Pair,
+    sums: Pair,
+    half_lives: Floats | None,
+    lag: int,
+    solver: str | None = None,
+    K: int | None = None,
+    L: int | None = None,
+    spread: Any = None,
+    covariates: pd.DataFrame | None = None,
+) -> Estimate:
+    """Fit the ``sums`` of cases and deaths. They are each period's ``own``, unless smoothed."""
+    is_smoothed = half_lives is not None
+    design, n, known, _ = _design(counts, solver, K, L, spread, covariates, is_smoothed)
+    no_cases, no_deaths = (each[:, columns] for each in _unreported(counts, lag, is_smoothed))
+    is_fitted = known[:, None] & ~no_cases & ~no_deaths
+    has_cases, has_deaths = (((each > 0) & is_fitted).any(axis=0) for each in sums)
+    effects = [f"{what}_{name}" for name in design.names for what in ("coefficient", "std_error")]
+    gradients = ["case_gradient", "death_gradient"] if design.solver == "exact" else []
+    out = {name: np.full(is_fitted.shape, np.nan) for name in (*_COLUMNS, *effects, *gradients)}
+
+    pace = "exact" if design.names else design.solver
+    blocks = list(_blocks(is_fitted, has_cases, 1 if design.names else _BLOCK_CELLS[pace]))
+    inputs = [
+        (*(each.T[np.ix_(block, rows)] for each in sums), n[rows], design.among(rows[known]))
+        for rows, block in blocks
+    ]
+    mapped = process_map if is_fitted.sum() > _WORTH_PROCESSES[pace] else thread_map
+    fits = mapped(fit_block, inputs, "Fitting")
+    for (rows, block), (*_, own_design), stages in zip(blocks, inputs, fits, strict=True):
+        complete = np.flatnonzero(rows)[own_design.complete]
+        cells = np.ix_(rows, block), np.ix_(complete, block[has_deaths[block]])
         for filled, values in zip(cells, stages, strict=True):
             for name in values.keys() & out.keys():
                 out[name][filled] = values[name].T
@@ -103,27 +122,41 @@ def two_stage(
     if (stuck := (out.pop("converged") == 0).any(axis=0)).any():
         dates = some(counts.dates[columns[stuck]].strftime("%Y-%m-%d"))
         warn(f"The fit stopped at its limit of iterations for {dates}.", ConvergenceWarning)
-    has_many = np.fmax(deaths, out["fitted_deaths"]) >= MANY_DEATHS
-    if half_life is not None:  # the columns are those of one period, as without smoothing
-        out |= {"smoothed_cases": cases, "smoothed_deaths": deaths}
+    if half_lives is not None:  # the columns are those of one period, as without smoothing
+        decay, periods = 0.5 ** (counts.step / half_lives), columns + 1 - counts.periods(lag)
+        out |= {"smoothed_cases": sums[0], "smoothed_deaths": sums[1]}
         for name in ("smoothed_cases", "smoothed_deaths", "fitted_cases", "fitted_deaths"):
-            out[name] = out[name] / periods_worth
-        cases, deaths = lagged(counts, columns, lag, "two-stage")
+            out[name] = out[name] * (1 - decay) / (1 - decay ** periods.clip(1))
+    cases, deaths = np.where(no_cases, np.nan, own[0]), np.where(no_deaths, np.nan, own[1])
     out["population"], out["raw_rate"] = n[:, None], ratio(deaths, cases)
-    result = Estimate(cases, deaths, out.pop("rate"), out.pop("low"), out.pop("high"), out)
+    result = Estimate.without_interval(cases, deaths, out.pop("rate"), out)
     result.undefined(~known[:, None], "The population is missing or zero.")
-    result.undefined(np.isnan(cases), BEFORE_DATA)
+    result.undefined(np.isnan(own[0]), BEFORE_DATA).undefined(
+        no_cases & no_deaths, reporting.NEITHER
+    )
+    result.undefined(no_cases, reporting.NO_CASES).undefined(no_deaths, reporting.NO_DEATHS)
     result.undefined(~has_cases, _NO_CASES).undefined(~has_deaths, _NO_DEATHS)
-    result.explain((places[~design.complete],), "It lacks a value of a covariate.")
-    result.undefined(np.isnan(result.rate), NOT_IDENTIFIED)
-    if half_life is not None:
-        result.explain((result.rate == result.low) | (result.rate == result.high), _AT_A_LIMIT)
-    return result.explain(has_many, _TOO_NARROW)
+    result.explain((np.flatnonzero(known)[~design.complete],), "It lacks a value of a covariate.")
+    return result.undefined(np.isnan(result.rate), NOT_IDENTIFIED)
+
+
+def _unreported(counts: Counts, lag: int, is_smoothed: bool) -> tuple[Bools, Bools]:
+    return reporting.unreported(counts, lag, SMOOTHED_BLANK_DAYS if is_smoothed else 1)
+
+
+def _blocks(is_fitted: Bools, has_cases: Bools, cells: int) -> Iterator[tuple[Bools, Ints]]:
+    """Periods in which the same places reported are fitted together, in blocks of so many cells."""
+    periods = np.flatnonzero(has_cases)
+    patterns = pd.Series([each.tobytes() for each in is_fitted.T[periods]])
+    for alike in patterns.groupby(patterns).indices.values():
+        rows = is_fitted[:, periods[alike[0]]]
+        size = max(cells // rows.sum(), 1)
+        yield from ((rows, periods[alike[at : at + size]]) for at in range(0, len(alike), size))
 
 
 @dataclass(frozen=True, eq=False)
 class TwoStageFit:
-    """Both mixtures of one period. Their rows are the ``locations`` that have a population."""
+    """Both mixtures of one period. Their rows are the ``locations`` that were fitted."""
 
     date: pd.Timestamp
     locations: tuple[str, ...]
@@ -142,7 +175,7 @@ def fit_two_stage(
     date: DateLike | None = None,
     *,
     lag: int = 0,
-    solver: str = "paper",
+    solver: str | None = None,
     K: int | None = None,
     L: int | None = None,
     spread: Sequence[float] | str | None = None,
@@ -156,17 +189,20 @@ def fit_two_stage(
         date: The period of the deaths, by default the last.
         lag: Days from the cases to the deaths.
         solver: "paper" or "exact". EM as in the paper, or the nonparametric maximum, which needs
-            neither K nor L.
+            neither K nor L. Smoothed counts get the latter, unless another option is for EM.
         K, L: The numbers of mass points for the cases (30) and the deaths (4 for days, and 6 for
             weeks).
         spread: The widths of EM's start for the cases and the deaths, by default 0.4 and 0.5.
+            With covariates, the default is the best of several.
         half_life: Fit sums of the counts up to the date, in which a count's weight halves in so
             many days.
-        covariates: Indexed by location. Its numeric columns x add x·b to the log rate of death.
+        covariates: Indexed by location. Its columns x add x·b to the log rate of death. One of
+            labels is a factor.
 
     Returns:
         ``cases`` and ``deaths`` are results of `fit_mixture`. Their rows, and those of
-        ``fitted_cases``, are the ``locations`` that have a population. ``coefficients`` is b.
+        ``fitted_cases``, are the ``locations`` that reported, and have a population.
+        ``coefficients`` is b.
 
     References:
         Almohaimeed, Einbeck, Qarmalah and Alkhidhr (2022). International Journal of Environmental
@@ -178,14 +214,19 @@ def fit_two_stage(
         >>> fit.deaths.converged, fit.deaths.responsibilities.shape
         (True, (20, 2))
     """
-    design, population, known, table = _design(counts, solver, K, L, spread, covariates)
-    column = counts.column(date)
-    *both, _ = _fitted_counts(counts, np.array([column]), lag, half_life)
+    is_smoothed, column = half_life is not None, counts.column(date)
+    both = _fitted_counts(counts, np.array([column]), lag, half_life)
+    design, population, known, table = _design(
+        counts, solver, K, L, spread, covariates, is_smoothed
+    )
+    has_report = ~np.logical_or(*_unreported(counts, lag, is_smoothed))[:, column]
+    design, solver, centre = design.among(has_report[known]), design.solver, table.dropna().mean()
+    known = known & has_report
     (y, d), n, has = (each[known].T for each in both), population[None, known], design.complete
     if not y.any() or not d.any():
         raise NotEstimableError(_NO_DEATHS if y.any() else _NO_CASES)
     upper, y_tilde = fit_cases(y, n, design)
-    lower, b = fit_deaths(d[:, has], y_tilde[:, has], design)
+    lower, b, _ = fit_deaths(d[:, has], y_tilde[:, has], design)
     relative_risk = np.exp(design.x @ b)
     fit = described(lower, d[:, has], y_tilde[:, has] * relative_risk, solver)
 
@@ -196,7 +237,7 @@ def fit_two_stage(
 
     fit = replace(  # at covariates of zero, and with a row for each place, even an incomplete one
         fit,
-        mass_points=fit.mass_points - table[has].mean().to_numpy() @ b,
+        mass_points=fit.mass_points - centre.to_numpy(float) @ b,
         responsibilities=for_all(fit.responsibilities),
         clusters=for_all(fit.clusters, 0),
         rates=for_all(fit.rates * relative_risk),
@@ -206,26 +247,27 @@ def fit_two_stage(
     return TwoStageFit(counts.dates[column], names, described(upper, y, n, solver), fit, y_tilde[0])
 
 
-def _fitted_counts(
-    counts: Counts, columns: Ints, lag: int, half_life: float | None
-) -> tuple[Floats, Floats, Floats]:
-    """The cases and the deaths to fit, and the sum of the weights of the periods in them."""
+def _fitted_counts(counts: Counts, columns: Ints, lag: int, half_life: float | None) -> Pair:
+    """The cases and the deaths to fit."""
     if half_life is None:
-        return *lagged(counts, columns, lag, "two-stage"), np.ones(len(columns))
+        return lagged(counts, columns, lag, "two-stage")
     counts.require_days_or_weeks("Smoothing")
     periods = positive("half_life", half_life) / counts.step
     cases, deaths = lagged(counts, np.arange(columns[-1] + 1), lag, "two-stage")
-    ones = np.where(np.isnan(cases[0]), np.nan, 1)  # deaths count only beside their cases
-    cases, deaths, worth = (
-        discounted_sums(each, periods)[..., columns] for each in (cases, deaths * ones, ones)
-    )
-    return cases, deaths, worth
+    deaths = np.where(np.isnan(cases), np.nan, deaths)  # they count only beside their cases
+    return discounted_sums(np.array([cases, deaths]), periods)[..., columns]
 
 
 def _design(
-    counts: Counts, solver: str, K: Any, L: Any, spread: Any, covariates: Any
+    counts: Counts, solver: Any, K: Any, L: Any, spread: Any, covariates: Any, is_smoothed: bool
 ) -> tuple[Design, Floats, Bools, pd.DataFrame]:
-    """The checked options, the populations, the places that have one, and their covariates."""
+    """The checked options, the populations, the places that have one, and their covariates.
+
+    Under EM, a large place's smoothed rate would jump from one mass point to another.
+    """
+    if solver is None:
+        is_for_em = any(each is not None for each in (K, L, spread, covariates))
+        solver = "exact" if is_smoothed and not is_for_em else "paper"
     K = check_points("K", solver, K) or CASE_POINTS
     L = check_points("L", solver, L)
     L = L or (DAILY_DEATH_POINTS if counts.step == 1 else WEEKLY_DEATH_POINTS)
@@ -243,20 +285,15 @@ def _design(
         table = covariates_of(covariates, counts, known)
     complete = table.notna().all(axis=1).to_numpy()
     x = (table[complete] - table[complete].mean()).to_numpy(float)
-    names = [f"coefficient_{name}" for name in table]
-    return (
-        Design(solver, K, L, _spreads(spread), complete, x, names),
-        counts.population,
-        known,
-        table,
-    )
+    spreads = (CASE_SPREAD, SPREADS_TRIED if len(table.columns) else (DEATH_SPREAD,))
+    if spread is not None:
+        spreads = _spreads(spread)
+    return Design(solver, K, L, *spreads, complete, x, list(table)), counts.population, known, table
 
 
-def _spreads(given: Any) -> tuple[float, float]:
-    if given is None:
-        return CASE_SPREAD, DEATH_SPREAD
+def _spreads(given: Any) -> tuple[float, tuple[float, ...]]:
     try:
         cases, deaths = map(float, given.split(",")) if isinstance(given, str) else several(given)
     except ValueError:
         raise refusal("spread", given, "two numbers, for cases and deaths, as in 0.4,0.5") from None
-    return positive("spread", cases, MAX_SPREAD), positive("spread", deaths, MAX_SPREAD)
+    return positive("spread", cases, MAX_SPREAD), (positive("spread", deaths, MAX_SPREAD),)

@@ -76,7 +76,7 @@ def test_deaths_above_cases_are_kept():
     table = pd.DataFrame(
         {"date": ["2021-01-04", "2021-01-05"], "new_cases": 1, "new_deaths": [0, 5]}
     )
-    counts = rates.read(table, deaths_column="new_deaths")
+    counts = rates.read(table, cases_column="new_cases", deaths_column="new_deaths")
     assert any("kept" in each.text for each in counts.notes)
     with pytest.warns(rates.RatesWarning, match="above 1"):
         assert rates.estimate(counts, "naive").rate[0] == 2.5

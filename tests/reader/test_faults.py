@@ -313,3 +313,29 @@ def test_a_rare_fault_is_told_or_refused(saved, name):
 def test_ages_in_months_are_not_taken_for_years(saved):
     ages = {"age": [6, 80, 6, 80], "age_unit": ["years", "years", "months", "months"]}
     assert rates.read(saved(patients(**ages))).events["cases"].band.tolist() == [1, 7, 0, 1]
+
+
+def test_subgroups_of_about_one_size_are_not_taken_for_one_series(saved):
+    both = table(date=DAYS, new_cases=RAGGED, home_deaths=FEW, ward_deaths=FEW[::-1])
+    check(saved, both, {}, "deaths_column='home_deaths+ward_deaths'")
+
+
+def test_confirmed_deaths_go_with_confirmed_cases(saved):
+    columns = {"new_suspected": 9 * RAGGED, "new_confirmed": RAGGED, "new_confirmed_deaths": FEW}
+    check(saved, table(date=DAYS, **columns), {}, Gives(1, 374, 32))
+
+
+def test_a_word_among_the_dates_of_death_may_be_a_death(saved):
+    listed = table(onset=days(4), date_of_death=["2021-03-09", "unknown", "", "2021-03-11"])
+    check(saved, listed, {}, "'unknown' (1 row)")
+    check(saved, listed, {"died": "unknown"}, Gives(1, 4, 3))
+
+
+def test_days_to_death_are_no_counts(saved):
+    check(saved, patients(onset_to_death=[12, "", "", ""]), {}, Gives(1, 4, 1))
+
+
+def test_a_list_without_a_header_is_refused_and_not_quoted(saved):
+    with pytest.raises(rates.RatesError, match="no header") as refusal:
+        rates.read(saved("Quax,2021-03-01,died\nBrin,2021-03-02,died\nOlt,2021-03-02,recovered\n"))
+    assert "Quax" not in str(refusal.value)

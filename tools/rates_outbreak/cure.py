@@ -12,6 +12,7 @@ from rates.arrays import Z95, Floats, Ints
 from rates.data.counts import Counts
 from rates.errors import NotEstimableError
 from rates.models.result import Estimate
+from rates_outbreak.kaplan_meier import least_rate
 from rates_outbreak.patients.durations import Durations, fit_patients
 
 LOGIT_RANGE = (-14.0, 14.0)  # of the rate
@@ -34,7 +35,8 @@ def cure(counts: Counts, columns: Ints) -> Estimate:
         (1 - rate) * g(t)                  if they recovered then,
         rate * S(t) + (1 - rate) * T(t)    if they are still ill.
 
-    In a list that dates only deaths, T is 1. The interval is from the profile likelihood.
+    In a list that dates only deaths, T is 1. The interval is from the profile likelihood, and
+    reaches down to `least_rate`.
 
     Unlike `kaplan_meier`, it allows for recovery taking longer than death. But until the times
     have been seen to their end, it rests on the gamma's tail, and a long delay with a high rate
@@ -90,7 +92,8 @@ def _fit(seen: Durations) -> dict[str, Any]:
         return float(profile - best.fun - Z95**2)
 
     low, high = (_limit(excess, log_odds, edge) for edge in LOGIT_RANGE)
-    found: dict[str, Any] = {"rate": expit(log_odds), "low": expit(low), "high": expit(high)}
+    found: dict[str, Any] = {"rate": expit(log_odds), "high": expit(high)}
+    found["low"] = min(expit(low), least_rate(seen))
     if unseen > MUCH_UNSEEN:
         found["reason"] = f"The fit puts {unseen:.0%} of the deaths later than anyone was followed."
     elif found["high"] > WIDE_FACTOR * found["low"]:

@@ -11,7 +11,7 @@ from rates.arrays import Floats
 from rates.errors import RatesError, option
 
 AUTO = "auto"
-DEFAULT_DELAY = "gamma:14,8"
+EXAMPLE_DELAY = "gamma:14,8"
 NEGLIGIBLE = 1e-7  # a distribution is cut off where this much of it is left
 LONGEST_DAYS = 20_000  # and at the latest here, which only a very heavy tail reaches
 _WRITTEN = re.compile(r"(gamma|lognormal|weibull):(\d+\.?\d*|\.\d+),(\d+\.?\d*|\.\d+)")
@@ -72,7 +72,7 @@ def _parse(text: str) -> tuple[str, float, float]:
         raise RatesError(
             f"{option('delay')} is {text!r}. Write auto, or gamma:MEAN,SD, lognormal:MEAN,SD or "
             "weibull:MEAN,SD in days, with a mean from 0.1 to 365 and a standard deviation from "
-            f"0.01 to 365, such as {DEFAULT_DELAY}."
+            f"0.01 to 365, such as {EXAMPLE_DELAY}."
         )
     return found[1], float(found[2]), float(found[3])
 
@@ -104,7 +104,7 @@ def _as_listed(delay: Sequence[float]) -> Floats:
         weights = np.empty(0)
     if weights.ndim != 1 or not (weights >= 0).all() or not abs(weights.sum() - 1) < 0.01:
         raise RatesError(
-            f"{option('delay')} must be text such as {DEFAULT_DELAY}, a frozen SciPy distribution, "
+            f"{option('delay')} must be text such as {EXAMPLE_DELAY}, a frozen SciPy distribution, "
             "or the probabilities of 0, 1, 2… days. These must not be negative, and must sum to 1."
         )
     return weights / weights.sum()

@@ -9,7 +9,7 @@ from rates.arrays import Z95, Floats, Ints, ratio
 from rates.data.counts import Counts
 from rates.errors import option, warn
 from rates.models.result import Estimate, totals
-from rates_outbreak.delay import AUTO, DEFAULT_DELAY, Delay, delay_weighted, delay_weights, is_auto
+from rates_outbreak.delay import AUTO, Delay, delay_weighted, delay_weights, is_auto
 from rates_outbreak.grid import require_course
 from rates_outbreak.realtime.delay_learning import Learner
 from rates_outbreak.realtime.delay_uncertainty import explain_uncertainty, profile_margins
@@ -23,7 +23,7 @@ _BISECTIONS = 45
 MODEL_SD = 0.1
 
 
-def delay_adjusted(counts: Counts, columns: Ints, delay: Delay = DEFAULT_DELAY) -> Estimate:
+def delay_adjusted(counts: Counts, columns: Ints, delay: Delay = AUTO) -> Estimate:
     """Deaths to date over the cases whose outcome should be known by now.
 
     If a share delay[j] of deaths come j days after their case, then a recent case has had only
@@ -33,7 +33,7 @@ def delay_adjusted(counts: Counts, columns: Ints, delay: Delay = DEFAULT_DELAY) 
         rate = deaths_to_date / known_outcomes
 
     A first report that is a running total is spread over the days before it, as `Opening` says.
-    The interval is the binomial likelihood-ratio one. With the delay ``"auto"``, the delay is
+    The interval is the binomial likelihood-ratio one. By default the delay is
     learned as in `realtime`, and uncertainty about it widens the interval.
 
     This is the rate of the whole outbreak so far, so it hides a change. While cases grow, a delay

@@ -13,7 +13,7 @@ from rates.errors import NotEstimableError, RatesError, option, plural, some, ty
 from rates.models.result import Estimate
 from rates.validation import choice
 from rates_outbreak import METHODS
-from rates_outbreak.delay import AUTO, DEFAULT_DELAY, is_auto
+from rates_outbreak.delay import AUTO, is_auto
 from rates_outbreak.grid import abrupt_end, with_undated
 from rates_outbreak.patients.lost import allow_for_lost, check_unknown, supposing
 
@@ -23,7 +23,7 @@ MANY_UNDATED = 0.1  # of a place's cases, or of its deaths
 
 
 def method_function(method: str) -> estimation.Method:
-    is_ours = choice("method", method, METHODS) not in models.METHODS
+    is_ours = choice("method", method, METHODS) not in models.METHODS or method == "two-stage"
     return estimation.method_function(method, "rates_outbreak" if is_ours else "rates.models")
 
 
@@ -48,11 +48,6 @@ def estimate(
     check_options(method, options)
     if counts.deaths_by_case:
         options = _without_delay(method, options)
-    if method == "delay-adjusted" and "delay" not in options:
-        warn(
-            f"The delay is COVID-19's, {DEFAULT_DELAY}, as none was given. While cases grow, a "
-            f"wrong delay gives a wrong rate. To learn it, use {typed(delay=AUTO)}."
-        )
 
     def estimator(counts: Counts, columns: Ints, **own: Any) -> Estimate:
         def assuming(of_lost: str | None) -> Estimate:
@@ -71,7 +66,7 @@ def estimate(
             warn(text)
         return result
 
-    borrows = method == "realtime" or is_auto(options.get("delay"))
+    borrows = method in ("realtime", "delay-adjusted")  # the delay is learned from all places
     table = estimation.estimate(counts, method, estimator, borrows, **options)
     if method == "realtime" and len(stopped := table.location[table.stopped].unique()):
         warn(f"Stopped reporting, so the rate is not current: {some(stopped)}.")
@@ -97,7 +92,12 @@ def _without_delay(method: str, options: dict[str, Any]) -> dict[str, Any]:
     if options.get("lag") or not is_auto(options.get("delay", AUTO)):
         unused = f"{option('delay')} or {option('lag')}"
         warn(f"The deaths have the dates of their cases, so no {unused} was applied.")
-    none = {"delay": AUTO if method == "realtime" else [1.0], "lag": 0}  # realtime sees to it
+    none: dict[str, Any] = {
+        "delay": AUTO if method == "realtime" else [1.0],
+        "lag": 0,
+    }  # realtime sees to it
+    if method == "two-stage":
+        none["delay"] = None
     return options | {name: none[name] for name in none if name in method_options(method)}
 
 

@@ -27,7 +27,8 @@ def kaplan_meier(counts: Counts, columns: Ints) -> Estimate:
 
     The rate supposes that those who are ill for longer still will fare like the rest. It lies
     between ``died`` and 1 - ``recovered`` without that, and both are columns of the result. The
-    interval is a binomial one, for as many patients as would give the rate's Greenwood variance.
+    interval is a binomial one, for as many patients as would give the rate's Greenwood variance,
+    and it reaches down to `least_rate`.
 
     It does well once the first patients have had time to recover. It is far too high while they
     have not, and so wherever recoveries are recorded weeks late.
@@ -54,6 +55,7 @@ def _fit(seen: Durations) -> dict[str, Any]:
     variance = _variance(rate, dying, recovering, ill_before, at_risk) / (died + recovered) ** 2
     patients = rate * (1 - rate) / variance if 0 < rate < 1 else outcomes
     low, high = clopper_pearson(np.array(rate * patients), np.array(patients))
+    low = np.minimum(low, least_rate(seen))
     found: dict[str, Any] = {"rate": rate, "low": low, "high": high}
     if (unseen := 1 - died - recovered) > MUCH_UNSEEN:
         found["reason"] = (
@@ -61,6 +63,18 @@ def _fit(seen: Durations) -> dict[str, Any]:
             "like the rest. If recovery takes longer than death, the rate is too high."
         )
     return found | {"chance_died": died, "chance_recovered": recovered}
+
+
+def least_rate(seen: Durations) -> float:
+    """The lower limit if those who seem ill for long have recovered, and that was not recorded.
+
+    Then only the deaths tell the rate: it is the chance of death by the longest follow-up, with
+    the recovered kept in view to the end.
+    """
+    at_risk = _from_each_on(seen.died + seen.ill) + seen.recovered.sum()
+    died = 1 - np.prod(1 - ratio(seen.died, at_risk)[at_risk > 0])
+    patients = seen.died.sum() / died if died else 1.0
+    return float(clopper_pearson(np.array(died * patients), np.array(patients))[0])
 
 
 def _from_each_on(values: Floats) -> Floats:

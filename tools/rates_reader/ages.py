@@ -35,7 +35,8 @@ def in_a_year(unit: str) -> int | None:
 
 def age_range(label: str) -> tuple[float, float] | None:
     """The youngest and the oldest age, in years, of a band such as "60+" or "0-11 months"."""
-    if not (found := _BAND.search(text := label.casefold())):
+    text = re.sub(r"^(\d?)0s$", lambda x: f"{x[1]}0-{x[1]}9", label.casefold())  # such as "20s"
+    if not (found := _BAND.search(text)):
         return None
     youngest, own_unit, oldest, from_age, under, above = found.groups()
     after = plain(text[found.end() :]).partition(" ")[0]

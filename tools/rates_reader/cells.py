@@ -26,6 +26,7 @@ PERSONAL = word_set(
     "id uid uuid identifier epid mrn name nom nombre nome surname phone tel address note notes "
     "comment comments remarks summary"
 )
+_PERSONS = word_set("patient paciente paziente person case caso cas child contact")
 _BLANKS = word_set("na nan null none nat")
 _NO_REPORT = _BLANKS | word_set(
     "nd nr ni nc nk ns sd unk unknown missing nodata notreported notavailable notapplicable "
@@ -85,7 +86,8 @@ def is_quotable(label: str, rows: int) -> bool:
 def shared_labels(column: pd.Series, least: int = LEAST_SHARING) -> list[str]:
     """The labels that may be shown, if the column is one of categories."""
     tally = column[column != ""].value_counts()
-    is_shown = len(tally) <= MOST_LABELS and not name_of(str(column.name)).has(PERSONAL)
+    name = name_of(str(column.name))
+    is_shown = len(tally) <= MOST_LABELS and not name.has(PERSONAL) and name.key not in _PERSONS
     return [x for x, rows in tally.items() if is_shown and rows >= least and is_quotable(x, rows)]
 
 

@@ -47,7 +47,11 @@ def sheet_of(grids: dict[str, Grid], reading: Reading) -> pd.DataFrame:
             reading.ask("Several of its sheets could hold the data.", choices)
         wanted = wanted[:1]
         reading.infer("sheet", wanted[0], "as its header fits")
-        reading.note("Sheets", f"Read {wanted[0]!r}, of {cells.quoted(grids)}.")
+        reading.note(
+            "Sheets",
+            f"Read {wanted[0]!r}, of {cells.quoted(grids)}.",
+            odd=len(grids) > 1 and not reading["deaths_file"],
+        )
     sheets = {name: _below_header(grids[name], reading) for name in wanted}
     return _stacked(sheets) if len(sheets) > 1 else sheets[wanted[0]]
 
@@ -145,6 +149,13 @@ def _below_header(grid: Grid, reading: Reading) -> pd.DataFrame:
         raise RatesError(
             f"It has one column. If a mark parts its cells, give {option('delimiter')}."
         )
+    above_dates = (
+        [dates.is_day(a) and dates.is_day(b) for a, b in zip(*head[top:][:2], strict=False)]
+        if len(head) > top + 1
+        else []
+    )
+    if any(above_dates) and stated is None:
+        raise RatesError("It seems to have no header. Add a first row that names the columns.")
     height = height or 1 + _are_one_header(head[top : top + 2])
     titles = _titles(head[top : top + height])
     if not grid.delimiter:
@@ -153,7 +164,7 @@ def _below_header(grid: Grid, reading: Reading) -> pd.DataFrame:
     body = body.apply(lambda column: column.str.strip())
     filled = (body != "").sum(axis="columns").to_numpy()
     if grid.widths:
-        _check_split(body, filled, grid.delimiter, grid.widths[min(top, len(grid.widths) - 1)])
+        _check_split(body, filled, grid.delimiter, grid.widths[top], reading)
     names = head[top + height - 1][:3]
     is_header = (body.iloc[:, :3] == names).all(axis="columns") & any(names)
     is_hxl = body.iloc[:, :2].apply(lambda column: column.str.match("#[a-z]")).all(axis="columns")
@@ -166,7 +177,9 @@ def _below_header(grid: Grid, reading: Reading) -> pd.DataFrame:
     return sheet
 
 
-def _check_split(body: pd.DataFrame, filled: np.ndarray, delimiter: str, width: int) -> None:
+def _check_split(
+    body: pd.DataFrame, filled: np.ndarray, delimiter: str, width: int, reading: Reading
+) -> None:
     """Stray marks join rows or cells, and shift the rest. No row may be lost or misread so."""
 
     def refuse(rows: Sequence[int], fault: str) -> None:
@@ -185,4 +198,7 @@ def _check_split(body: pd.DataFrame, filled: np.ndarray, delimiter: str, width: 
         refuse(long.index[joins], "a stray quotation mark joins several rows")
     long = body[(body.iloc[:, width:] != "").any(axis="columns")]
     shifted = [at for at, *row in long.head(1000).itertuples() if _is_data(row[:width])]
-    refuse(shifted, f"there are more cells than in the header, as if one held a bare {delimiter!r}")
+    if shifted:
+        text = f"In {cells.row_numbers(shifted)}, there are more cells than in the header."
+        text += f" If a cell holds a bare {delimiter!r}, the rest are shifted: correct the file."
+        reading.doubt_unless({"delimiter": delimiter}, "Long rows", text, {})

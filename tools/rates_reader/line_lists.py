@@ -25,7 +25,9 @@ _CASE_EVENTS = ("onset", "", "report", "admission")
 _IDS = word_set("id uid uuid epid identifier case patient record mrn")
 _OF_IDS = _IDS | word_set("no n nr num number numero unique code caso paciente")
 _SINGULAR = word_set("death dead died deceased fatal fallecido obito deces deceduto verstorben")
-_NO_CASES = word_set("notacase noncase nocase discarded descartado descartada noncas ruledout")
+_NO_CASES = word_set(
+    "notacase noncase nocase discarded descartado descartada noncas ruledout deleted"
+)
 _NEGATIVE = word_set("negative negativo negatif negativ neg notdetected")
 _WEIGHTS = word_set("n freq frequency count counts number anzahl patients cases casos")
 _RESULTS = word_set("result results resultado resultat lab test pcr status classification")
@@ -50,6 +52,9 @@ def is_line_list(sheet: pd.DataFrame, reading: Reading) -> bool:
     flags = YES | NO | {ANY_DATE, "2", "9"}
     if not all(word(label) in flags for title in deaths for label in cells.sample(sheet[title])):
         return False
+    codes = {word(label) for title in deaths for label in sheet[title].unique().tolist()}
+    if "2" in codes and "0" not in codes and len(sheet) > cells.MOST_LABELS:
+        return True  # it is coded as 1 and 2, since counts so small would also have zeros
     counted = [title for title in cases if set(cells.sample(sheet[title])) != {"1"}]
     if any(name_of(t).kind for t in cases + deaths) or [
         t for t in counted if "case" not in name_of(t).words

@@ -240,11 +240,16 @@ def _delimited(text: str, reading: Reading) -> Grid:
     try:
         delimiter = stated or max(DELIMITERS, key=lambda each: _evenness(_widths(text, each)))
         widths = _widths(text, delimiter)
-        width = max(*widths, text[:5_000_000].partition("\n")[0].count(delimiter) + 1)
+        content = np.frombuffer(encoded := text.encode(), np.uint8)
+        marks, ends = (
+            np.flatnonzero(content == each) for each in (delimiter.encode()[0], ord("\n"))
+        )
+        marks_by_line = np.diff(marks.searchsorted(ends), prepend=0, append=len(marks))
+        width = max(*widths, int(marks_by_line.max()) + 1)  # room for any row
         _check_limit(width, MAX_COLUMNS, "columns")
-        _check_limit(width * text.count("\n"), MAX_CELLS, "cells")
+        _check_limit(width * len(ends), MAX_CELLS, "cells")
         cells = pd.read_csv(
-            io.BytesIO(text.encode()), sep=delimiter, names=range(width), dtype=str,
+            io.BytesIO(encoded), sep=delimiter, names=range(width), dtype=str,
             na_filter=False, skipinitialspace=True, skip_blank_lines=False, index_col=False,
         )  # fmt: skip
     except (pd.errors.ParserError, csv.Error) as error:

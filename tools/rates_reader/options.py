@@ -53,8 +53,9 @@ def _each(help: str, value: str) -> Option:
     return Option(f"{help}; may be repeated", value, many=True)
 
 
-def _number_or_word(text: str) -> int | str:
-    return int(text) if text.isdecimal() else text
+def _number_or_word(text: str) -> float | str:
+    is_number = text.replace(".", "", 1).isdecimal()
+    return int(text) if text.isdecimal() else float(text) if is_number else text
 
 
 class FileOptions(TypedDict, total=False):
@@ -188,8 +189,8 @@ class DelayOptions(TypedDict, total=False):
     delay: Annotated[
         "Delay | None",
         Option(
-            "its distribution in days, with FORM gamma, lognormal or weibull; auto learns it "
-            "(default: auto for realtime, gamma:14,8 for delay-adjusted)",
+            "its distribution in days, with FORM gamma, lognormal or weibull; auto learns it, and "
+            "is the default for realtime and delay-adjusted",
             "auto|FORM:MEAN,SD",
         ),
     ]
@@ -248,7 +249,7 @@ class TwoStageOptions(TypedDict, total=False):
     """two-stage"""
 
     solver: Annotated[
-        Text, Option("the published EM fit (default), or the true maximum", "", ("paper", "exact"))
+        Text, Option("the published EM fit, or the true maximum", "", ("paper", "exact"))
     ]
     K: Annotated[int | None, Option("mass points for cases (30)", "N", parse=int)]
     L: Annotated[int | None, Option("mass points for deaths (4, or 6 for weeks)", "N", parse=int)]
@@ -261,11 +262,11 @@ class ExtensionOptions(TypedDict, total=False):
         str | Sequence[float] | None, Option("the width of EM's start (0.4,0.5)", "CASES,DEATHS")
     ]
     half_life: Annotated[
-        float | None, Option("smooth the counts exponentially, from the past", "DAYS", parse=float)
+        float | Text, Option("smooth the counts, from the past", "DAYS|auto", parse=_number_or_word)
     ]
     covariates: Annotated[
         "FileLike | None",
-        Option("a table by location, whose numeric columns enter the model of deaths", "FILE"),
+        Option("a table by location, whose columns enter the model of deaths", "FILE"),
     ]
 
 

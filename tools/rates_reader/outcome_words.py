@@ -33,7 +33,8 @@ _WORDS = {
     ),
     Outcome.NONE: word_set(
         "unknown unk missing pending ongoing open active hospitalized hospitalised admitted "
-        "isolated isolation ill sick stable critical transferred transfer referred treatment "
+        "isolated isolation quarantine quarantined investigation "
+        "ill sick stable critical transferred transfer referred treatment "
         "recovering desconocido activo hospitalizado ignorado internado inconnu hospitalise "
         "unbekannt sconosciuto ricoverato ign"
     ),
@@ -80,6 +81,14 @@ def meaning(label: str, title: str = "") -> Outcome | None:
     whole = word(label)
     if (flag := flag_meanings(title)) and whole in YES | NO | {ANY_DATE}:
         return flag[whole in NO]
+    if (
+        flag
+        and name_of(title).is_date
+        and whole
+        and not cells.is_blank(label)
+        and whole not in ALIVE
+    ):
+        return None if flag[0] == Outcome.DIED else Outcome.NONE  # it may be a death without a date
     if not whole or cells.means_no_report(label):
         return Outcome.NONE
     if found := [outcome for outcome, phrases in _PHRASES.items() if whole in phrases]:

@@ -26,6 +26,7 @@ from rates_reader.vocabulary import having, name_of, word_set
 UNKNOWN = -1  # in the place of an `Outcome`
 LEAST_PATIENTS = 10  # fewer may all have died
 _OWN = word_set("patient hospital def flag is has recuperacion alta guerison survived alive")
+_SEVERITY = word_set("severity clinical")
 _FREE_TEXT = word_set("note notes comment comments remarks summary cause place source history")
 
 
@@ -45,8 +46,10 @@ def outcome_titles(sheet: pd.DataFrame) -> list[str]:
             flags += [title] * (is_known and name.event != "other" and not name.has(_FREE_TEXT))
         elif name.has(OUTCOMES):
             worded += [title] * bool(_tells(sheet[title]) & {*ENDS.values()})
-        elif cells.is_categorical(sheet[title]) and not name.has(_FREE_TEXT) and not name.event:
-            worded += [title] * (_tells(sheet[title]) >= {*ENDS.values()})
+        elif cells.is_categorical(sheet[title]) and not name.has(_FREE_TEXT):
+            told = _tells(sheet[title])
+            is_telling = Outcome.DIED in told and (Outcome.RECOVERED in told or name.has(_SEVERITY))
+            worded += [title] * (is_telling and name.event in ("", "outcome"))
     worded.sort(key=lambda title: Outcome.DIED not in _tells(sheet[title]))
     plain = [t for t in flags if name_of(" ".join(set(name_of(t).words) - _OWN)).is_plain]
     return worded + (plain if worded or plain else flags)
@@ -146,9 +149,10 @@ def _columns(sheet: pd.DataFrame, reading: Reading) -> list[str]:
 def _read(sheet: pd.DataFrame, reading: Reading, title: str) -> Ints:
     """Each cell's outcome, or `UNKNOWN`."""
     index, labels = pd.factorize(sheet[title])
-    stated, is_missing = _stated_words(sheet, reading).get(title, {}), cells.is_missing(reading)
+    stated = _stated_words(sheet, reading).get(title, {})
     words = np.array([word(label) for label in labels.tolist()], object)
-    known = [Outcome.NONE if is_missing(x) else meaning(x, title) for x in labels.tolist()]
+    codes = {code.casefold() for code in reading["missing"]}
+    known = [Outcome.NONE if x.casefold() in codes else meaning(x, title) for x in labels.tolist()]
     found = np.array([UNKNOWN if each is None else each for each in known], np.int8)
     if "2" in words:  # these are codes, of which 1 need not be a yes
         found[words == "1"] = UNKNOWN
@@ -190,11 +194,14 @@ def says_only_alive(sheet: pd.DataFrame, reading: Reading) -> bool:
 
 def check_outcomes(sheet: pd.DataFrame, reading: Reading) -> None:
     by_column = {title: _read(sheet, reading, title) for title in _columns(sheet, reading)}
+    outcome = outcomes_of(sheet, reading)
     for title, own in by_column.items():
-        if (own == UNKNOWN).any() and flag_meanings(title) != (Outcome.RECOVERED, Outcome.NONE):
-            _ask_for_words(sheet[title][own == UNKNOWN], reading)
+        flag = flag_meanings(title)
+        is_open = (own == UNKNOWN) & ((outcome <= Outcome.LOST) | (flag is None))
+        if is_open.any() and flag != (Outcome.RECOVERED, Outcome.NONE):
+            _ask_for_words(sheet[title][is_open], reading)
     died = {title: own == Outcome.DIED for title, own in by_column.items()}
-    denied = np.any([died[t] for t in died], axis=0) & (outcomes_of(sheet, reading) != Outcome.DIED)
+    denied = np.any([died[t] for t in died], axis=0) & (outcome != Outcome.DIED)
     if denied.any():
         rows = cells.row_numbers(sheet.index[denied])
         text = f"One column has a recovery where another has a death, in {rows}."

@@ -154,8 +154,9 @@ def _possible(counts: Counts, reading: Reading) -> Counts:
     cases, deaths = totals["cases"].sum(), totals["deaths"].sum()
     if deaths > cases and not reading.findings.questions:
         text = f"There are {deaths:,.0f} deaths among {cases:,.0f} cases. Check both columns."
-        insisting = {"deaths_column": reading["deaths_column"] or "NAME"}
-        reading.doubt_unless(insisting, "Deaths above cases", text, {})
+        both = {f"{role}_column": reading[f"{role}_column"] or "NAME" for role in ROLES[:2]}
+        is_stated = all(key in reading.given for key in both)
+        reading.doubt("Deaths above cases", text, {"If both are right": both}, is_stated)
     if "recoveries" in totals:
         excess = pd.Series(totals["recoveries"] + totals["deaths"] - totals["cases"])
         is_over = kinds.matters(excess, cases) & (totals["recoveries"] > 0)

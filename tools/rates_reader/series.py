@@ -73,6 +73,8 @@ def _candidate(table: Table, title: str, role: str, rank: int) -> Candidate:
     unaided = Reading(reading.file, {"period": reading["period"], "restart": reading["restart"]})
     kind = kinds.evident_kind(title, role, reports, unaided)[0]
     is_total = name_of(title).has(TOTAL)
+    if is_total and rank > PLAINLY and not name_of(title).kind and reading["period"] != "year":
+        kind = CUMULATIVE  # even if it falls, as a total of active cases does
     kind = kind or (CUMULATIVE if is_total else kinds.likeliest_kind(reports)) or DAILY
     new = pd.Series(new_counts(reports, kind, reading))
     opening = reports.groupby("unit").value.first().sum()
@@ -90,7 +92,9 @@ def _is_extract(new: Candidate, running: Candidate) -> bool:
     )
 
 
-def _contradicts(other: Candidate, chosen: Candidate, stated_kind: str | None) -> bool:
+def _contradicts(
+    other: Candidate, chosen: Candidate, stated_kind: str | None, are_deaths_confirmed: bool = False
+) -> bool:
     """An equal must have the same total. A lesser one must be a part, and not go on for longer."""
     excess = (other.total - chosen.total) / max(chosen.total, 1)
     if other.rank == chosen.rank:
@@ -99,9 +103,10 @@ def _contradicts(other: Candidate, chosen: Candidate, stated_kind: str | None) -
             is_snapshot = chosen.opening == chosen.total >= other.total
             is_explained = stated_kind or is_abandoned or is_snapshot or _is_extract(chosen, other)
             return abs(excess) > RUNNING_AGREEMENT and not is_explained
-        return abs(excess) > AGREEMENT
+        gap = other.by_day.sub(chosen.by_day, fill_value=0).abs().sum() / max(chosen.total, 1)
+        return bool((gap if other.rank == AS_SUBGROUP else abs(excess)) > AGREEMENT)
     if chosen.rank == AS_CONFIRMED and other.rank == AS_UNCONFIRMED:
-        return other.total > 0 and name_of(chosen.title).role == "cases"
+        return other.total > 0 and not are_deaths_confirmed
     last = chosen.by_day.index[chosen.by_day > 0].max() if chosen.total > 0 else -NO_DAY
     return excess > AGREEMENT or other.by_day[other.by_day.index > last].sum() >= LEAST_LATER
 
@@ -117,7 +122,9 @@ def choose_columns(table: Table, titles: list[str], role: str) -> list[str]:
         return found
     candidates = [_candidate(table, title, role, rank) for title, rank in _ranks(found).items()]
     chosen = _preferred(candidates, kind := reading[f"{role}_counts"] or reading["counts"])
-    shown = [chosen, *(each for each in candidates if _contradicts(each, chosen, kind))]
+    deaths = _named_for(sheet, titles, "deaths")
+    are_confirmed = len(deaths) > 0 and all(name_of(title).has(CONFIRMED) for title in deaths)
+    shown = [chosen, *(x for x in candidates if _contradicts(x, chosen, kind, are_confirmed))]
     if len(shown) > 1:
         choices = {f"{x.title!r} comes to {x.total:,.0f}": {keyword: x.title} for x in shown}
         parts = [each for each in shown if each.kind == chosen.kind]

@@ -112,8 +112,10 @@ def without_repeats(table: Table, free: list[str]) -> Bools:
             choices[f"To keep one group of {title!r}, such as"] = {
                 "where": [f"{title}={groups[0]}"]
             }
-    if is_copy.any():
+    if is_copy.any() and reading["repeats"] != "once":
         choices["If identical rows are copies"] = {"repeats": "once"}
+    if not reading.stated.keys() & {"layout", "cases_column"}:
+        choices["If each row is a patient"] = {"layout": "patients"}
     reading.ask(text, choices | {"If every row counts": {"repeats": "keep"}})
     return kept & ~is_copy
 

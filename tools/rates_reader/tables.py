@@ -40,7 +40,10 @@ def read_table(sheet: pd.DataFrame, reading: Reading) -> Part:
         role: series.candidate_titles(sheet, reading, titles, role) for role in reading.roles
     }
     if lacking := [role for role in reading.roles[:2] if not candidates[role]]:
-        calendar.main_days(sheet, reading)  # for any question about the dates
+        if numeric := [
+            title for title in titles[: cells.SAMPLED_LABELS] if holds_numbers(sheet[title])
+        ]:
+            strata.check_levels(_table(sheet, reading, numeric))  # for the other questions
         ask_for_columns(sheet, reading, lacking)
 
     table = _table(sheet, reading, [title for each in candidates.values() for title in each])

@@ -26,7 +26,7 @@ NOUNS = {
         "genesen genesene geheilt"
     ),
     "cases": word_set(
-        "cases case casos caso cas casi fall falle faelle fallzahl infections contagios"
+        "cases case casos caso cas casi fall falle faelle fallzahl infections contagios erkrankte"
     ),
 }
 CONFIRMED = word_set(
@@ -61,7 +61,8 @@ NOT_COUNTS = word_set(
     "inzidenz tasa taxa taux tasso million 100 1000 100000 avg average mean smoothed rolling "
     "change variazione 7 14 21 active activos ativos actifs attivi aktive currently attualmente "
     "hosp hospitalized hospitalised icu severe imported tests test excess id type status def "
-    "definition classification cause place age lethality letalidad letalite without ohne sans"
+    "definition classification cause place age lethality letalidad letalite without ohne sans "
+    "testati testados testes delay interval duration"
 )
 DAYS = word_set("date dates datum fecha data dt day dia jour giorno tag time timestamp datetime")
 WEEKS = word_set("week wk ew woche kw semana semaine settimana")
@@ -151,7 +152,10 @@ class Name(NamedTuple):
         """What it counts, if anything: "cases", "deaths" or "recoveries"."""
         is_ratio = "by" in self.words and self.has(NOUNS["cases"]) and self.has(NOUNS["deaths"])
         is_active = "current" in self.words and not self.has(TIMES)  # unlike "current week"
-        if self.is_date or is_ratio or is_active or self.has(NOT_COUNTS | _OF_OTHERS):
+        is_delay = (
+            "to" in self.words[1:-1] and self.words[-1] in NOUNS["deaths"] | NOUNS["recoveries"]
+        )
+        if self.is_date or is_ratio or is_active or is_delay or self.has(NOT_COUNTS | _OF_OTHERS):
             return ""
         unsaid = "cases" if self.has(CONFIRMED | UNCONFIRMED) else ""
         return next((role for role, nouns in NOUNS.items() if self.has(nouns)), unsaid)

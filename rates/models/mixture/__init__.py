@@ -2,7 +2,7 @@
 
 ``em``, aided by ``speed``, is the fast form of the published solver, which ``two_stage_plain.py``
 defines. ``npmle`` with ``gradient`` is the exact solver.
-``stages`` nests two mixtures for the two-stage method, and ``interval`` gives their rates limits.
+``stages`` nests two mixtures for the two-stage method.
 """
 
 from dataclasses import dataclass, field

@@ -8,7 +8,7 @@ from rates.arrays import Bools, Floats
 from rates.errors import NotEstimableError
 from rates.models.mixture import posterior, solve
 from rates.models.mixture.em import Mixtures
-from rates.models.mixture.interval import interval
+from rates.models.two_stage_covariates import fit_em, standard_errors
 from rates.models.two_stage_plain import MAX_ITERATIONS
 
 Columns = dict[str, Any]
@@ -21,10 +21,14 @@ class Design(NamedTuple):
     solver: str
     K: int
     L: int
-    spreads: tuple[float, float]
+    case_spread: float
+    death_spreads: tuple[float, ...]  # of several, the best fit is kept
     complete: Bools
     x: Floats
-    coefficient_columns: list[str]
+    names: list[str]
+
+    def among(self, places: Bools) -> "Design":
+        return self._replace(complete=self.complete[places], x=self.x[places[self.complete]])
 
 
 def fit_cases(y: Floats, n: Floats, design: Design) -> tuple[Mixtures, Floats]:
@@ -33,7 +37,7 @@ def fit_cases(y: Floats, n: Floats, design: Design) -> tuple[Mixtures, Floats]:
     A point at zero would leave a place without cases no denominator, so the exact fit has a floor:
     half a case, or what the pooled rate expects there if that is less.
     """
-    upper = solve(y, n, design.solver, design.K, design.spreads[0])
+    upper = solve(y, n, design.solver, design.K, design.case_spread)
     y_tilde = n * posterior(upper, y, n, design.solver)[0]
     if design.solver == "exact":
         pooled = y.sum(axis=1, keepdims=True) / n.sum(axis=1, keepdims=True)
@@ -41,23 +45,24 @@ def fit_cases(y: Floats, n: Floats, design: Design) -> tuple[Mixtures, Floats]:
     return upper, y_tilde
 
 
-def fit_deaths(d: Floats, y_tilde: Floats, design: Design) -> tuple[Mixtures, Floats]:
-    """The lower mixtures, and the coefficients b. With covariates, a block is one period."""
-    if not design.x.size:
-        return solve(d, y_tilde, design.solver, design.L, design.spreads[1]), np.empty(0)
-    from rates.models.two_stage_covariates import fit_em  # statsmodels loads slowly
-
-    fit, b = fit_em(d[0], y_tilde[0], design.x, design.L, design.spreads[1])
+def fit_deaths(d: Floats, y_tilde: Floats, design: Design) -> tuple[Mixtures, Floats, Floats]:
+    """The lower mixtures, and any coefficients with their standard errors, for one period."""
+    if not design.names:
+        return solve(d, y_tilde, design.solver, design.L, *design.death_spreads), *np.empty((2, 0))
+    centre = design.x.mean(axis=0)  # of the places that reported
+    fit, b = fit_em(d[0], y_tilde[0], design.x - centre, design.L, design.death_spreads)
+    errors = standard_errors(d[0], y_tilde[0], design.x - centre, fit, b)
+    fit = fit._replace(z=fit.z - centre @ b)
     fields = (fit.z, fit.p, fit.disparity, fit.iterations, fit.iterations < MAX_ITERATIONS, np.nan)
-    return Mixtures(*(np.array([each]) for each in fields)), b
+    return Mixtures(*(np.array([each]) for each in fields)), b, errors
 
 
-def fit_block(block: tuple[Floats, Floats], n: Floats, design: Design) -> tuple[Columns, Columns]:
-    """From cases and deaths, the columns of the first stage and of the second.
+def fit_block(block: tuple[Floats, Floats, Floats, Design]) -> tuple[Columns, Columns]:
+    """From cases, deaths and populations, the columns of the first stage and of the second.
 
     The second are for the periods that have deaths, and the places that are complete.
     """
-    y, d = block
+    y, d, n, design = block
     upper, y_tilde = fit_cases(y, np.tile(n, (len(y), 1)), design)
     first = {
         "fitted_cases": y_tilde,
@@ -66,20 +71,19 @@ def fit_block(block: tuple[Floats, Floats], n: Floats, design: Design) -> tuple[
     }
     if not (has_deaths := d.any(axis=1)).any():
         return first, {}
-    y, d, y_tilde = (each[np.ix_(has_deaths, design.complete)] for each in (y, d, y_tilde))
+    d, y_tilde = (each[np.ix_(has_deaths, design.complete)] for each in (d, y_tilde))
     try:
-        lower, b = fit_deaths(d, y_tilde, design)
+        lower, b, errors = fit_deaths(d, y_tilde, design)
     except NotEstimableError:
         return first, {}
     relative_risk = np.exp(design.x @ b)
     shared, cluster, probability = posterior(lower, d, y_tilde * relative_risk, design.solver)
-    rate = shared * relative_risk
-    low, high = interval(lower, d, np.where(y >= HALF_A_CASE, y, y_tilde), rate, relative_risk)
+    rate, effects = shared * relative_risk, Columns()
+    for name, coefficient, error in zip(design.names, b, errors, strict=True):
+        effects |= {f"coefficient_{name}": coefficient, f"std_error_{name}": error}
     return first, dict(
-        zip(design.coefficient_columns, b, strict=True),
+        effects,
         rate=rate,
-        low=low,
-        high=high,
         fitted_deaths=rate * y_tilde,
         cluster=cluster,
         cluster_probability=probability,

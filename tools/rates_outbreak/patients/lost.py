@@ -26,11 +26,14 @@ from rates_outbreak.patients.outcome import Outcome
 FEW_PATIENTS = 10
 OF_THE_MOMENT = ("realtime", "crude", "two-stage")
 WIDENED = ("realtime", "delay-adjusted")  # the other methods' intervals are theirs by definition
-BY_RECORDED_OUTCOMES = ("resolved", "kaplan-meier", "cure")  # these leave the lost out themselves
+BY_FOLLOW_UP = ("kaplan-meier", "cure")
+BY_RECORDED_OUTCOMES = ("resolved", *BY_FOLLOW_UP)  # these leave the lost out themselves
 
 SUPPOSED = {
     "alive": "We assume that patients lost to follow-up survived.",
     "drop": "We leave out the patients lost to follow-up.",
+    "either": "We leave out the patients lost to follow-up. The interval also covers the case that "
+    "they survived.",
     "both": "We assume that patients lost to follow-up survived. The interval also covers the "
     "case that they died as often as the others.",
 }
@@ -138,6 +141,8 @@ def allow_for_lost(
     patients = counts.patients
     if patients is None or not patients.is_lost.any():
         return
+    if unknown is None and method in BY_FOLLOW_UP:
+        result.low = np.minimum(result.low, np.fmin(result.low, assuming("alive").low))
     (ill, lost, recovered, died), is_recent, many = _described(counts, columns, method)
     cases = ill + lost + recovered + died
     known = died + recovered if patients.records_recoveries else cases - lost
@@ -145,6 +150,8 @@ def allow_for_lost(
     if not many.any():
         return
     supposed = unknown or ("drop" if method in BY_RECORDED_OUTCOMES else "alive")
+    if unknown is None and method in BY_FOLLOW_UP:
+        supposed = "either"
     if unknown is None and method in WIDENED:
         supposed, without = "both", assuming("drop")
         borrowed = ~many & ((1 - MANY_LOST) * without.rate > result.rate)

@@ -7,7 +7,7 @@ and ``late_reports`` use what a file has beyond counts, and ``from_patients`` a 
 
 import numpy as np
 
-from rates.arrays import Floats, Ints, trailing_sum
+from rates.arrays import Bools, Floats, Ints, trailing_sum
 from rates.data.counts import Counts
 from rates.errors import NotEstimableError, RatesError
 from rates.models.result import Estimate
@@ -21,6 +21,7 @@ from rates_outbreak.realtime.from_counts import estimate_from_counts
 from rates_outbreak.realtime.from_patients import estimate_from_patients
 from rates_outbreak.realtime.reasons import FILLED_IN, INCOMPLETE, STOPPED
 
+SETTLED_DAYS = 14  # after so long, most deaths that are entered late are in
 LITTLE_LACKING, MUCH_LACKING = 0.05, 0.25  # shares of the last week's reports
 
 
@@ -44,18 +45,18 @@ def realtime(counts: Counts, columns: Ints, delay: Delay = AUTO) -> Estimate:
     reports, the cases and deaths that are still to be reported are filled in.
 
     A line list says which of the recent cases have died or recovered. Those outcomes are counted,
-    and the rate from the counts serves only to predict the rest, as ``to_come.py`` describes.
+    and the rate from the counts serves only to predict the rest (``expected_deaths.py``).
 
     The estimate is the median of the rate's posterior. Its interval allows for chance, for deaths
     that vary more than a Poisson count, and for every delay that the counts have not ruled out.
 
     While cases grow steadily, a long delay with a high rate fits as well as a short delay with a
     low one, so the estimate leans on the prior for the delay. A sudden change of rate takes a few
-    weeks to show in full. From counts alone, deaths that are yet to be reported make it too low.
+    weeks to show in full. Where the last days' deaths look short, the interval also holds that of
+    two weeks before.
 
     References:
-        The book's chapter "A real-time estimator" has a worked example, and "The test on real
-        outbreaks" the evidence. An appendix has the equations.
+        The book's chapter "From the published fit to a real-time rate" has the evidence.
     """
     check_history(counts)
     require_course("realtime", counts)
@@ -109,6 +110,8 @@ def estimate_with(constants: Constants, counts: Counts, columns: Ints, delay: De
     result = estimate_from_counts(constants, completed, columns, delay)
     result.cases, result.deaths = counts.cases[:, columns], counts.deaths[:, columns]
     is_short = late_reports.looks_incomplete(completed)[:, columns] & ~result.extra["stopped"]
+    if is_short.any():
+        _reach_earlier_rate(result, is_short, constants, completed, columns, delay)
     result.preface(is_short, [INCOMPLETE] * is_short.sum())
     if not shares:
         return result
@@ -125,3 +128,24 @@ def estimate_with(constants: Constants, counts: Counts, columns: Ints, delay: De
     result.explain(lacking > MUCH_LACKING, FILLED_IN)
     result.explain(result.high >= WIDE_FACTOR * result.low, TOO_FEW)
     return result
+
+
+def _reach_earlier_rate(
+    result: Estimate,
+    where: Bools,
+    constants: Constants,
+    counts: Counts,
+    columns: Ints,
+    delay: Delay,
+) -> None:
+    """Deaths may be missing, or the rate may have fallen. The estimate lies between the two."""
+    before = (columns - SETTLED_DAYS // counts.step).clip(0)
+    wanted, position = np.unique(before[where.any(axis=0)], return_inverse=True)
+    earlier = estimate_from_counts(constants, counts, wanted, delay)
+    rate, high = np.full((2, *where.shape), np.nan)
+    rate[:, where.any(axis=0)], high[:, where.any(axis=0)] = (
+        earlier.rate[:, position],
+        earlier.high[:, position],
+    )
+    result.rate = np.where(where, np.fmax(result.rate, np.sqrt(result.rate * rate)), result.rate)
+    result.high = np.where(where, np.fmax(result.high, high), result.high)

@@ -15,6 +15,7 @@ from rates_outbreak.patients.outcome import Outcome
 from rates_outbreak.realtime import reasons
 from rates_outbreak.realtime.delay_uncertainty import TOO_FEW, WIDE_FACTOR
 
+YOUNG_DAYS = 3 * RECENT_DAYS  # since the first death
 MOST_UNREPORTED = 0.25  # of the recent cases, for the listed patients to stand for all
 
 
@@ -52,6 +53,13 @@ def estimate_from_patients(
         ("high", np.fmax(found["high"], np.fmax(from_counts.high, whole))),
     ):
         found[name] = np.where(is_partial, value, found[name])
+
+    # In a young list the longest delays have not been seen, and the counts allow for them. So the
+    # upper limit goes half of the way to theirs.
+    first_death = np.argmax(np.nansum(counts.deaths, axis=0) > 0)
+    is_young = (columns - first_death) * counts.step < YOUNG_DAYS
+    most = np.fmin(from_counts.high, ratio(deaths + ill, cases))
+    found["high"] = np.where(is_young, np.fmax(found["high"], np.sqrt(found["high"] * most)), found["high"])
 
     held = np.fmin(from_counts.rate, ratio(deaths + ill, cases))
     result = Estimate(

@@ -22,7 +22,7 @@ BACKLOG = (
 )
 INCOMPLETE = (
     "The last days look incomplete: they have far fewer deaths than the week before, here or in "
-    "all places together. If deaths are reported late, the rate is too low."
+    "all places together. The rate and its interval allow for deaths that are reported late."
 )
 FILLED_IN = "Many of the last week's cases or deaths are not yet reported, so we estimated them."
 MANY_UNREPORTED = (

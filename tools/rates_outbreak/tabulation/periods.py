@@ -22,7 +22,9 @@ DEATHS_ABOVE_CASES = "The deaths exceed the cases that could have caused them."
 LEAST_DUE = 0.5  # cases
 DISPERSION_WEEKS = 26  # the variation of the deaths is judged on at least so many
 UNDER_WAY_SHARE = 0.3
-MODEL_SD = 0.03  # of each log rate, since some of a window's deaths are of neighbouring periods
+# Some of a window's deaths are of neighbouring periods, and the delay drifts. This is the standard
+# deviation that they add to a log rate, as chosen on six outbreaks. Longer periods have less.
+MODEL_SD, MODEL_DAYS = 0.21, 84
 
 
 def period_rates(
@@ -69,7 +71,8 @@ def period_rates(
     }
     rate = np.where(reasons[NO_CASES] | reasons[TOO_SOON], np.nan, ratio(deaths, due).clip(0, 1))
     dispersion = _dispersion(counts, due_by_date, series, *window)
-    known = due / (dispersion + deaths.clip(0) * MODEL_SD**2 * (shift > 0))
+    model_variance = MODEL_SD**2 * np.minimum(MODEL_DAYS / ((last - first + 1) * counts.step), 1)
+    known = due / (dispersion + deaths.clip(0) * model_variance * (shift > 0) * is_dated)
     low, high = widened(rate, *clopper_pearson(rate * known, known), np.abs(forecast_sd))
     ended = np.cumsum(typical)[np.minimum(end - np.arange(end + 1), len(typical) - 1)]
     to_come = rate * summed(events * (1 - ended), first, last)

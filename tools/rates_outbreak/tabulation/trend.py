@@ -20,6 +20,7 @@ OPENING_WEEKS = 2  # the first deaths of an outbreak say more of the delay than 
 LEAST_WEEKS = 4  # of cases, for two periods
 FIRST_SHARE = 0.05  # of the cases; the stragglers before them do not make an outbreak longer
 WIDEST_FACTOR = 9  # limits further apart cannot exclude a threefold change either way
+LEAST_CASES, LEAST_DEATHS = 10, 10  # in each period; in both together
 RISE, FALL, UNCLEAR, TOO_FEW = "rise", "fall", "no clear change", "too few deaths"
 
 
@@ -27,6 +28,7 @@ class Trend(NamedTuple):
     """The rate of the ``recent`` cases over that of the ``earlier``, with its 95% limits.
 
     Each period is its first and last day. ``verdict`` is `RISE`, `FALL`, `UNCLEAR` or `TOO_FEW`.
+    ``cases`` and ``deaths`` are those of the earlier period and of the recent one.
     """
 
     earlier: tuple[pd.Timestamp, pd.Timestamp]
@@ -35,6 +37,8 @@ class Trend(NamedTuple):
     low: float
     high: float
     verdict: str
+    cases: tuple[float, float]
+    deaths: tuple[float, float]
 
 
 def trend(
@@ -59,12 +63,14 @@ def trend(
 
     by = f"date:{','.join(cuts)}"
     table = tabulate(counts, columns, by, reference=reference, unknown=unknown, delay=delay)
-    if (row := table[table.date == latest]).empty:
+    if (both := table.set_index("date").reindex([reference, latest])).cases.isna().any():
         return None
-    ratio, low, high = row[["ratio", "ratio_low", "ratio_high"]].iloc[0]
+    ratio, low, high = both[["ratio", "ratio_low", "ratio_high"]].iloc[1]
     is_precise = high < WIDEST_FACTOR * low
     verdict = RISE if low > 1 else FALL if high < 1 else UNCLEAR if is_precise else TOO_FEW
-    return Trend(*periods, ratio, low, high, verdict)
+    if both.cases.min() < LEAST_CASES or both.deaths.sum() < LEAST_DEATHS:
+        verdict = TOO_FEW
+    return Trend(*periods, ratio, low, high, verdict, tuple(both.cases), tuple(both.deaths))
 
 
 def _lengths(counts: Counts) -> tuple[int, int, int] | None:
