@@ -10,8 +10,6 @@ book:
     - analysis/own-data/estimators.qmd
     - analysis/explorer.qmd
     - analysis/own-data/reading.qmd
-    - analysis/realtime.qmd
     - analysis/choosing.qmd
   appendices:
-    - analysis/equations.qmd
     - analysis/colophon.qmd

@@ -20,8 +20,8 @@ book:
         - analysis/check.qmd
     - part: Beyond the papers
       chapters:
-        - analysis/next-questions.qmd
         - analysis/exact.qmd
+        - analysis/next-questions.qmd
         - analysis/realtime.qmd
         - analysis/choosing.qmd
         - analysis/explorer.qmd
@@ -29,11 +29,7 @@ book:
   appendices:
     - analysis/ledger.qmd
     - analysis/place-by-place.qmd
-    - analysis/all-locations.qmd
-    - analysis/equations.qmd
     - analysis/cohorts.qmd
-    - analysis/trial.qmd
-    - analysis/line-lists.qmd
     - analysis/sources.qmd
     - analysis/colophon.qmd
 

@@ -40,6 +40,26 @@ def longest_stretch_of_zeros(series: pd.DataFrame) -> np.ndarray:
     return max(np.split(zeros, np.flatnonzero(np.diff(zeros) > LONGEST_BREAK) + 1), key=len)
 
 
+def typical_factor(one: pd.Series, other: pd.Series) -> float:
+    """The median factor between two series, where both are above zero."""
+    ratio = (one / other).replace([0, np.inf], np.nan)
+    return np.exp(np.log(ratio).abs().median())
+
+
+def remarks(small: pd.DataFrame, large: pd.DataFrame) -> dict[str, bool]:
+    """Whether the paper's remarks on its two figures hold. The thresholds are ours."""
+    drawn = small.dropna(subset="raw_rate")
+    small_pull, large_pull = (typical_factor(each.rate, each.raw_rate) for each in (small, large))
+    return {
+        "cases-hardly-shrunk": typical_factor(small.fitted_cases, small.cases) < 1.1,
+        "rate-unaffected": abs(small.rate.corr(small.fitted_cases, method="spearman")) < 0.3,
+        "rate-falls": small.rate["2021-07":].median() < small.rate[:"2021-06"].median(),
+        "line-through-the-dots": 1 / 3 < (drawn.rate > drawn.raw_rate).mean() < 2 / 3,
+        "rates-through-zeros": (large.rate[large.deaths == 0] > 0).all(),
+        "moderate-shrinkage": 1.1 < large_pull < small_pull,
+    }
+
+
 def values() -> dict[str, Any]:
     counts, (start, end) = cached(rates.read)("jhu-2022"), PAPER_SPAN
     fits, tables, series = {}, {}, {}
@@ -57,6 +77,7 @@ def values() -> dict[str, Any]:
         **reproduction("lags").chosen_points(counts),
         **{f"lag{lag}": table for lag, table in tables.items()},
         **{f"kinds{lag}": rates.count_raw_rates(each) for lag, each in series.items()},
+        **remarks(*(by_place.loc[place].set_index("date") for place in PAPER_PLACES)),
         "cluster": clusters(fits[PAPER_LAG].deaths),
         "naive": rates.estimate(counts, "naive").set_index("location"),
         "locations": len(counts.locations),

@@ -6,6 +6,7 @@ import pandas as pd
 from scipy.stats import linregress
 
 import rates
+from rates.models.slope import regression
 from rates_report.check.verdicts import CLOSE
 
 AFTER_FIRST_DEATHS = "2020-04-01"  # the paper sets the time before this aside
@@ -20,6 +21,12 @@ def read(
 
 def day_by_day(counts: rates.Counts, method: str) -> pd.DataFrame:
     return rates.estimate(counts, method, start=counts.dates[0]).set_index("date")
+
+
+def with_papers_interval(counts: rates.Counts, slope: pd.DataFrame) -> pd.DataFrame:
+    days = slope.index[slope.rate.notna()]
+    limits = [regression(counts.between(end=day)).conf_int()[1] for day in days]
+    return slope.fillna(pd.DataFrame(limits, days, ["low", "high"]))
 
 
 def later_gaps(slope: pd.DataFrame, naive: pd.DataFrame) -> pd.Series:
@@ -48,7 +55,8 @@ def first_date(totals: pd.Series) -> pd.Timestamp:
 def values() -> dict[str, Any]:
     counts = read()
     slope, naive = day_by_day(counts, "slope"), day_by_day(counts, "naive")
-    last, gaps, moves = slope.iloc[-1], later_gaps(slope, naive), early_moves(slope, naive)
+    last = with_papers_interval(counts, slope.tail(1)).iloc[0]
+    gaps, moves = later_gaps(slope, naive), early_moves(slope, naive)
     delayed = share_of_truth(counts, 14, "slope", counts.dates[30::30])
     return {
         **last,

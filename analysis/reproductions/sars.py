@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 import rates
+from rates.arrays import Z95
 from rates.data.sources.builders import sars_reports
 from rates.models.distributed_lag.summary import DistributedLagFit
 from rates_report import cached
@@ -44,7 +45,10 @@ def _by_day(estimates: pd.DataFrame, counts: rates.Counts) -> pd.DataFrame:
 
 def refits(counts: rates.Counts, outlier: str = OUTLIER) -> pd.DataFrame:
     found = cached(rates.estimate)(counts, "distributed-lag", start=FIRST_REFIT, outlier=outlier)
-    return _by_day(found, counts)
+    margin = Z95 * found.std_error  # of the paper's interval
+    return _by_day(
+        found.assign(low=(found.rate - margin).clip(0), high=found.rate + margin), counts
+    )
 
 
 def naive(counts: rates.Counts) -> pd.DataFrame:

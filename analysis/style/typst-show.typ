@@ -30,9 +30,9 @@
   counter(figure.where(kind: "quarto-float-tbl")).update(0)
   counter(math.equation).update(0)
 $if(cover)$
-  // A chapter shares its page with the last only if half of that is free.
-  block(breakable: false, height: 12cm, above: 3em, below: 0pt)
-  v(-12cm)
+  // A chapter shares its page with the last only if a quarter of that is free.
+  block(breakable: false, height: 6cm, above: 3em, below: 0pt)
+  v(-6cm)
   if it.numbering != none {
     context text(size: 10pt, weight: "regular", fill: luma(100), tracking: 0.06em, upper(part-name.get()))
   }

@@ -7,10 +7,12 @@ import pandas as pd
 
 from rates.data.counts import Counts
 from rates.data.dates import as_date
+from rates.data.reporting import PAPERS_END, is_blank
 from rates.data.summing import to_weeks
 from rates.errors import RatesError, option, some
+from rates_outbreak.estimation import estimate
 from rates_outbreak.plots import plot
-from rates_report import blanks, maps
+from rates_report import maps
 from rates_report.cache import cached
 from rates_report.display import labels_for, show
 from rates_report.settings import PAPER_REGION, Settings, region_key
@@ -36,7 +38,7 @@ class Region:
     first_day: str
 
     def fit(self) -> pd.DataFrame:
-        found = cached(blanks.two_stage)(self.weeks, self.dates[0], self.dates[-1], 0)
+        found = cached(estimate)(self.weeks, "two-stage", start=self.dates[0], end=self.dates[-1])
         return found[found.location.isin(self.countries)].reset_index(drop=True)
 
 
@@ -46,15 +48,17 @@ def most_populous(fits: pd.DataFrame) -> pd.Index:
     return population.index[population.index.isin(population.nlargest(MOST_SHOWN).index)]
 
 
-def show_panels(fits: pd.DataFrame, country: str, prefix: str = "fig-asia") -> None:
-    """A country's figure of four panels, numbered. Its cell needs the option ``output: asis``."""
+def show_panels(
+    fits: pd.DataFrame, country: str, prefix: str = "fig-asia", theirs: str = ""
+) -> None:
+    """A country's figure of four panels, numbered. ``theirs`` numbers the paper's."""
     own, names = fits[fits.location == country], fits.location.unique().tolist()
     medians = own.groupby(own.date.dt.year).rate.median().dropna()
     by_year = listing(f"{percent(rate, 2)} in {year}" for year, rate in medians.items())
     caption = (
         f"{country}, by week. The median fitted rate is {by_year}. Points on the straight line "
         "were not moved by the fit, and a triangle is off the scale."
-    )
+    ) + f" This redraws the 2023 paper’s Figure {theirs}." * bool(theirs)
     labels = labels_for(prefix, [name.removesuffix("-Leste") for name in names])
     if len(own) > 1:
         show(plot(own, panels=4), labels[names.index(country)], caption)
@@ -90,13 +94,13 @@ def region_of(settings: Settings, chosen: Counts | None = None) -> Region:
     if settings.start or settings.end:
         start, end = map(as_date, settings.span(counts.dates))
     else:
-        end = as_date((settings.date or last_news(counts)) if chosen else blanks.PAPERS_END)
+        end = as_date((settings.date or last_news(counts)) if chosen else PAPERS_END)
         start = max(end - pd.DateOffset(years=YEARS), counts.dates[0])
     counts.span(start, end)
     is_daily = counts.step == 1
     weeks = to_weeks(counts, split_years=is_daily, first_day=settings.week_start)
     dates = weeks.between(*(min(each, weeks.dates[-1]) for each in (start, end))).dates
-    if blanks.is_blank(weeks.select(countries).between(dates[0], dates[-1]), 0).all():
+    if is_blank(weeks.select(countries).between(dates[0], dates[-1]), 0).all():
         raise RatesError(
             f"No place in {name} reported both cases and deaths from {start:%Y-%m-%d} to "
             f"{end:%Y-%m-%d}. Choose another {option('region')}, or an earlier {option('start')}."

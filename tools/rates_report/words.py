@@ -32,7 +32,8 @@ def interval(estimate: Any) -> str:
 def rate_and_interval(estimate: Any) -> str:
     if pd.isna(estimate.rate):
         return "undefined"
-    return f"{percent(estimate.rate)} (95% interval {interval(estimate)})"
+    limits = f" (95% interval {interval(estimate)})" if pd.notna(estimate.low) else ""
+    return percent(estimate.rate) + limits
 
 
 def starred(errors: pd.DataFrame, axis: Literal[0, 1], decimals: int = 3) -> pd.DataFrame:

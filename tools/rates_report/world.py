@@ -9,16 +9,18 @@ import pandas as pd
 from rates.data.counts import Counts
 from rates.data.dates import WEEK, as_date
 from rates.data.places import PlaceIndex
+from rates.data.reporting import is_blank
 from rates.data.sources.catalogue import SOURCES
 from rates.data.summing import to_weeks
 from rates.errors import NotEstimableError, RatesError, option, some, typed
 from rates.models.crude import lagged
 from rates.models.two_stage import TwoStageFit, fit_two_stage
+from rates_outbreak.estimation import estimate
 from rates_reader.api import read
-from rates_report import blanks, handover
+from rates_report import handover
 from rates_report.cache import cached
 from rates_report.settings import PAPER_PLACES, Settings
-from rates_report.words import day
+from rates_report.words import day, percent
 
 PINNED = ("jhu-2022", "who-2023", "who-2026")  # in the order to try them
 YEAR = pd.Timedelta(days=364)
@@ -82,13 +84,24 @@ class World:
 
     def two_stage(self, lag: int, start: Any = None, end: Any = None) -> pd.DataFrame:
         """The estimates of all places, by default for the snapshot. A blank has no rate."""
-        span = (start or self.date, end or self.date)
-        return cached(blanks.two_stage)(self.counts, *span, lag, **self.settings.fitting)
+        span = {"start": start or self.date, "end": end or self.date}
+        return cached(estimate)(self.counts, "two-stage", lag=lag, **span, **self.settings.fitting)
 
     def reporting(self, lag: int) -> Counts:
         """The places that reported the snapshot's deaths, and the cases of ``lag`` days before."""
-        blank = blanks.is_blank(self.counts, lag)[:, self.counts.column(self.date)]
+        blank = is_blank(self.counts, lag)[:, self.counts.column(self.date)]
         return self.counts.take(np.flatnonzero(~blank).tolist())
+
+    @property
+    def headline(self) -> str:
+        """The snapshot's main rates, in a few sentences."""
+        fits = self.two_stage(self.settings.lag).dropna(subset="rate")
+        low, median, high = map(percent, fits.rate.quantile([0.25, 0.5, 0.75]))
+        return (
+            f"In {self.counts.name}, {len(self.reporting(self.settings.lag).locations)} of "
+            f"{len(self.counts.locations)} places reported for {self.period()}. Their median "
+            f"fitted death rate is {median}, and the middle half lie between {low} and {high}."
+        )
 
     def silent(self, lag: int) -> tuple[str, ...]:
         """The other places."""
@@ -165,7 +178,7 @@ def _places(settings: Settings, counts: Counts) -> tuple[str, ...]:
     """Those chosen, or the paper's if they report, or else a small and a large place that do."""
     if settings.locations:
         return counts.select(settings.locations).locations
-    index, blank = PlaceIndex(counts.locations, counts.codes), blanks.is_blank(counts, 0)
+    index, blank = PlaceIndex(counts.locations, counts.codes), is_blank(counts, 0)
     rows = [index.match(name) for name in PAPER_PLACES]
     if all(row is not None and blank[row].mean() < 0.5 for row in rows):
         return counts.select(PAPER_PLACES).locations

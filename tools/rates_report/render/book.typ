@@ -31,9 +31,9 @@ $if(without-cover)$
   // The first chapter follows the title on its page.
   context if query(selector(heading).before(it.location(), inclusive: false)).len() > 0 { pagebreak(weak: true) }
 $else$
-  // A chapter shares its page with the last only if half of that is free.
-  block(breakable: false, height: 12cm, above: 3em, below: 0pt)
-  v(-12cm)
+  // A chapter shares its page with the last only if a quarter of that is free.
+  block(breakable: false, height: 6cm, above: 3em, below: 0pt)
+  v(-6cm)
 $endif$
   context text(size: 10pt, fill: luma(100), tracking: 0.06em, upper(part.get()))
   block(above: 0.8em, below: 1.1em, text(size: 22pt, it.body))
