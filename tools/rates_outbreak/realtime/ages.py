@@ -1,4 +1,8 @@
-"""How deadly each day's mix of ages is, against the mix of all cases so far."""
+"""How deadly each day's mix of ages is, against the mix of all cases so far.
+
+A case's weight is its band's deaths over cases due, divided by the same for all bands, as they
+stood on its date. So a shift to older cases raises the rate before their deaths have come.
+"""
 
 import numpy as np
 

@@ -1,6 +1,19 @@
 """Learning the delay from the counts, by how well each candidate forecasts the next week's deaths.
 
-The book's appendix on this estimator has the equations, under the names used here. Arrays
+The candidates are gamma distributions, with a prior that is log-normal in their mean. Each week,
+each forecasts each place's deaths from a plain ratio. If D and E are the earlier deaths and cases
+due, discounted by ``ratio_decay`` a week, p is their ratio over all places, and n ``prior_deaths``,
+
+    forecast = min(1, (D + n) / (E + n / p)) * due + 0.05.
+
+The miss is the deviance of a negative binomial count. Its loss has the heavy tails of Student's t,
+so that one backlog cannot settle the delay. Old weeks fade, which lets the delay drift:
+
+    loss = (tail + 1) / 2 * log(1 + deviance / tail)
+    score = score_decay * score - (1 - share of the cases due that is uncertain) * loss.
+
+Among N places, each adds min(1, pool / N) times the others' scores to its own, and weighs a
+candidate by prior * exp(temper * that sum). ``constants.py`` has the values. Arrays
 are (candidate, place), unless they have one value for each place.
 """
 

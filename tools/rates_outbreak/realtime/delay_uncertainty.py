@@ -1,4 +1,9 @@
-"""How uncertainty about the delay widens a rate's interval, and the reason that says so."""
+"""How uncertainty about the delay widens a rate's interval, and the reason that says so.
+
+A candidate with fewer cases due would mean a higher rate, so each limit reaches as far as any
+candidate takes it. The worse that one has fitted, the less is added for chance, as in a profile
+likelihood.
+"""
 
 from functools import cache
 from typing import NamedTuple

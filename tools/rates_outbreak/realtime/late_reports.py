@@ -1,4 +1,9 @@
-"""The latest cases and deaths are never all in. This allows for them, or says that they lack."""
+"""The latest cases and deaths are never all in. This allows for them, or says that they lack.
+
+Recent reports show what share of a day's counts is in after each delay, and the rest is filled in.
+That fails when a backlog has only just begun. So near the file's end a second estimate dates
+everything by its report. The rate is the geometric mean of the two, and its interval holds both.
+"""
 
 from dataclasses import replace
 

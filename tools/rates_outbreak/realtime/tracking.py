@@ -2,7 +2,15 @@
 
 A place's log rate is a shared *centre*, which has a *drift*, plus a deviation of its own. That is
 a lasting *anchor* and a passing *wave*, which has a *slope*. Weekly deaths are an overdispersed
-Poisson count. The book's appendix on this estimator has the equations, under these names.
+Poisson count, with the variance A * mean + B * mean**2. Among N places, each week, and with a new
+standard normal z in each line,
+
+    drift = slope_decay * drift + drift_sd * sqrt(1 - 1 / N) * z,  centre = centre + drift
+    slope = slope_decay * slope + speed * z,                       wave = wave_decay * wave + slope.
+
+A filter makes the count's likelihood normal at its posterior mode, and takes the Kalman update. A
+week that is further above its forecast than ``robust`` allows is more likely a backlog than a new
+rate, and its weight is cut in proportion.
 
 How fast rates move and how noisy deaths are is not known. So one filter runs for each combination,
 and they are averaged by how well each predicted the following week, for the place itself and for
