@@ -22,11 +22,9 @@ FIELD = ROOT / "tests/field"  # invented files, in the shapes that agencies publ
 NEED_NO_DATA = (
     "method",
     "realtime",
-    "equations",
     "choosing",
     "sources",
     "cohorts",
-    "trial",
     "line-lists",
 )  # they need no source
 

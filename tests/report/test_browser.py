@@ -22,7 +22,6 @@ import pandas as pd
 
 import rates
 from rates_report import table
-from rates_report.blanks import with_counts_as_reported
 from rates_report.explorer import explorer
 
 counts = rates.Counts.from_frame(pd.read_csv(FILE))
@@ -35,7 +34,7 @@ table(fits.head(60).map(str))
 ```
 
 ```{python}
-tables = {"two-stage": with_counts_as_reported(fits, counts, 0)}
+tables = {"two-stage": fits}
 explorer(tables, ["Place 3"], counts.dates[-1], counts.unit)
 ```
 """

@@ -7,9 +7,9 @@ import pytest
 
 import rates
 from rates.data.download import cache_folder
+from rates.data.reporting import NO_CASES
 from rates.errors import MissingSourceError
 from rates_cli import main
-from rates_report import blanks
 from rates_report.project import BOOK_SOURCES
 from rates_report.regions import region_of
 from rates_report.render import run
@@ -17,7 +17,7 @@ from rates_report.settings import load_settings
 from rates_report.world import world_of
 from tests.helpers import contents, districts, html_text, prose, use_chapters
 
-FOLLOWING = ("snapshot", "case-studies", "south-east-asia", "all-locations", "explorer", "colophon")
+FOLLOWING = ("snapshot", "case-studies", "south-east-asia", "explorer", "colophon")
 
 
 @pytest.fixture
@@ -77,8 +77,7 @@ def test_a_late_date_is_a_week_in_which_no_blank_has_a_rate(real, project, quick
     reported = (who.deaths[:, column] >= 0) & (who.cases[:, column - 2] >= 0)
     found = pd.read_csv("_book/generated/snapshot-lagged.csv")
     usa = found.set_index("location").loc[who.select("USA").locations[0]]
-    assert usa.deaths > 0 and pd.isna(usa.cases) and usa.reason == blanks.NO_CASES
-    assert re.search(rf"{usa.name} Cases Cases", pages["all-locations"])
+    assert usa.deaths > 0 and pd.isna(usa.cases) and usa.reason == NO_CASES
     assert found.deaths[pd.isna(who.deaths[:, column])].isna().all()
     assert "3 A snapshot of the world" in pages["snapshot"].replace("\u2002", " ")
     assert found.rate[~reported].isna().all() and found.reason[~reported].notna().all()
@@ -115,14 +114,6 @@ def test_zeros_after_a_place_has_stopped_get_no_rate(real):
     ended = real("who-2023").between("2023-04-01").totals
     silent = (ended["cases"] + ended["deaths"] == 0) & (real("who-2023").totals["cases"] > 0)
     assert world.summed and silent.sum() > 20 and fits.rate[silent].isna().all()
-
-
-def test_the_explorer_gets_no_rate_for_a_blank_from_any_method():
-    counts = districts()
-    counts.deaths[1, -3:] = float("nan")
-    found = rates.estimate(counts, start=counts.dates[-5])
-    shown = blanks.without_blanks(found, counts, 0)
-    assert found.rate.notna().all() and shown.rate.isna().tolist() == found.deaths.isna().tolist()
 
 
 @pytest.mark.parametrize(

@@ -24,7 +24,7 @@ from rates_report.words import day, percent
 
 PINNED = ("jhu-2022", "who-2023", "who-2026")  # in the order to try them
 YEAR = pd.Timedelta(days=364)
-REGULAR_SHARE = 0.2  # of the places: those with the fewest blanks
+FEW_GAPS = 0.25  # a place with no larger a share of blanks reports regularly
 RECENT_DAYS, MOST_DAYS_IF_WEEKLY = 28, 6  # a place with cases on so few of these reports weekly
 DATED_BY_LAST_DAY = ("who-2026", "who-latest")  # WHO's week is Monday to Sunday
 
@@ -183,7 +183,7 @@ def _places(settings: Settings, counts: Counts) -> tuple[str, ...]:
     if all(row is not None and blank[row].mean() < 0.5 for row in rows):
         return counts.select(PAPER_PLACES).locations
     deaths, gaps = np.nansum(counts.deaths * ~blank, axis=1), blank.mean(axis=1)
-    is_regular = (gaps <= np.quantile(gaps, REGULAR_SHARE)) & (deaths > 0)
+    is_regular = (gaps <= FEW_GAPS) & (deaths > 0)
     regular = np.flatnonzero(is_regular if is_regular.any() else gaps == gaps.min())
     by_size = regular[np.argsort(deaths[regular], kind="stable")]
     return tuple(dict.fromkeys(counts.locations[row] for row in by_size[[len(by_size) // 4, -1]]))

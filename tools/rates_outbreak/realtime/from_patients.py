@@ -59,7 +59,8 @@ def estimate_from_patients(
     first_death = np.argmax(np.nansum(counts.deaths, axis=0) > 0)
     is_young = (columns - first_death) * counts.step < YOUNG_DAYS
     most = np.fmin(from_counts.high, ratio(deaths + ill, cases))
-    found["high"] = np.where(is_young, np.fmax(found["high"], np.sqrt(found["high"] * most)), found["high"])
+    half_way = np.sqrt(found["high"] * most)
+    found["high"] = np.where(is_young, np.fmax(found["high"], half_way), found["high"])
 
     held = np.fmin(from_counts.rate, ratio(deaths + ill, cases))
     result = Estimate(
