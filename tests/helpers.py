@@ -19,14 +19,7 @@ from rates_cli import main
 ROOT = Path(__file__).parents[1]
 PYTHONPATH = os.pathsep.join([str(ROOT), str(ROOT / "tools")])
 FIELD = ROOT / "tests/field"  # invented files, in the shapes that agencies publish
-NEED_NO_DATA = (
-    "method",
-    "realtime",
-    "choosing",
-    "sources",
-    "cohorts",
-    "line-lists",
-)  # they need no source
+NEED_NO_DATA = ("realtime", "choosing", "sources", "cohorts")  # they need no source
 
 
 ENGINES = ["builtin", pytest.param("quarto", marks=pytest.mark.quarto)]

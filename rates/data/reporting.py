@@ -24,6 +24,7 @@ def unreported(counts: Counts, lag: int = 0, days: int = 1) -> tuple[Bools, Bool
     if counts.blanks_may_be_zeros and is_late.any():
         is_silent = (trailing_sum(occurred(both), SILENT_DAYS // counts.step) == 0) & is_late
         has_blanks = np.isnan(counts.deaths[:, is_late]).mean() > FEW_BLANKS
+        found |= (both < 0) & is_late & (days == 1)  # a correction is no report either
         found |= is_silent.all(axis=0) if has_blanks else is_silent
     return shifted(found[0] * 1.0, counts.periods(lag)) > 0, found[1]
 

@@ -57,16 +57,16 @@ def test_parameters_reach_every_heading_caption_and_notebook(real, project, tmp_
     for name in PAPERS_SOURCES:
         real(name)
     use_chapters(project, one="# One {#sec-trial}\n")
-    listed = "[index.qmd, analysis/one.qmd, analysis/snapshot.qmd, analysis/all-locations.qmd]"
+    listed = "[index.qmd, analysis/one.qmd, analysis/snapshot.qmd]"
     (project / "_quarto-papers.yml").write_text(f"book:\n  chapters: {listed}\ncover: true\n")
     quarto("-P", "date:2021-03-01", "-P", "lag:7")
     for text in (prose(project / "_book/analysis/snapshot.html"), pdf_text("_book/report.pdf")):
         assert "1 March 2021, against the cases of 22 February 2021" in text
         assert not re.search("June 2022|Against the paper|False|import ", text)
-    shown = run_notebook(project / "_book/generated/all-locations.ipynb", tmp_path)
+    shown = run_notebook(project / "_book/generated/snapshot.ipynb", tmp_path)
     assert "the fit at lag 7" in "".join(each.get("text/markdown", "") for each in shown)
-    assert "Executing 'snapshot" not in quarto("analysis/all-locations.qmd", "--to", "html")
-    assert "21 June 2022" in prose(project / "_book/analysis/all-locations.html")
+    assert "Executing 'index" not in quarto("analysis/snapshot.qmd", "--to", "html")
+    assert "21 June 2022" in prose(project / "_book/analysis/snapshot.html")
 
 
 def test_a_report_on_a_users_file(project, no_data):

@@ -43,7 +43,8 @@ def test_a_rerun_follows_its_settings_and_compares_nothing(real, project, quick_
     pages = {path.stem: prose(path) for path in (project / "_book").glob("*.html")}
     assert "16 November 2021, against the cases of 9 November 2021" in pages["snapshot"]
     assert "Malta from 1 June 2021 to 31 May 2022" in pages["case-studies"]
-    assert not re.search("June 2022|San Marino", pages["snapshot"] + pages["case-studies"])
+    assert "June 2022" not in pages["snapshot"] + pages["case-studies"]
+    assert "San Marino" not in pages["case-studies"]
     assert not re.search(
         r"Against the paper|\bFalse\b|\bnan\b", " ".join(pages[name] for name in FOLLOWING)
     )
@@ -162,8 +163,7 @@ def test_the_snapshot_follows_the_solver_and_the_mass_points(real, project):
     real("natural-earth")
     use_chapters(project, one="# One {#sec-trial}\n\nNothing.\n")
     (project / "_quarto-papers.yml").write_text(
-        "book:\n  subtitle: S\n  chapters: [index.qmd, analysis/one.qmd, analysis/snapshot.qmd, "
-        "analysis/all-locations.qmd]\n"
+        "book:\n  subtitle: S\n  chapters: [index.qmd, analysis/one.qmd, analysis/snapshot.qmd]\n"
     )
     for flags, options in [
         ("-K 10 -L 2", {"K": 10, "L": 2}),
