@@ -14,6 +14,7 @@ from rates.data.dates import DateLike
 from rates.data.stops import stop_text
 from rates.errors import RatesError, option, plural, warn
 from rates.models.result import Estimate
+from rates.parallel import one_blas_thread
 from rates.validation import positive
 
 KEYWORDS = ("date", "start", "end", "locations", "baseline")  # which any method takes
@@ -81,12 +82,13 @@ def estimate(
     if not borrows and method != "two-stage":
         counts, rows = counts.take(rows), list(range(len(rows)))
 
-    if estimator:
-        result = estimator(counts, columns, **options)
-    else:
-        known = counts.between(end=counts.dates[columns[-1]])
-        result = method_function(method)(known, columns, **options)
-        with_blanks_explained(result, method, counts, columns)
+    with one_blas_thread():
+        if estimator:
+            result = estimator(counts, columns, **options)
+        else:
+            known = counts.between(end=counts.dates[columns[-1]])
+            result = method_function(method)(known, columns, **options)
+            with_blanks_explained(result, method, counts, columns)
     _without_impossible_rates(result)
     if baseline is not None:  # as in R's cfr: a higher rate means that fewer cases are found
         for suffix, rate in (("", result.rate), ("_low", result.high), ("_high", result.low)):

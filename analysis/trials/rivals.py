@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from rates.arrays import Ints, occurred, trailing_sum
 from rates.data.counts import Counts
 from rates.models.result import Estimate
@@ -12,7 +14,7 @@ from rates_outbreak.estimation import method_function
 
 PRIOR_DEATHS = 5  # the weight of the pooled rate in `shrunk_ratio`
 DELAY_VARIATION = 0.8  # a delay's standard deviation over its mean, where only the mean is given
-PEOPLE_FOR_A_CASE = 30
+PEOPLE = 1e6  # in each place
 
 Estimator = Callable[[Counts, Ints], Estimate]
 
@@ -31,6 +33,6 @@ def shrunk_ratio(counts: Counts, columns: Ints, delay: float, days: int = RECENT
 
 
 def by_method(method: str, counts: Counts, columns: Ints, **options: Any) -> Estimate:
-    """A method's own values. The outbreaks have no populations, so their cases stand in."""
-    population = PEOPLE_FOR_A_CASE * (1 + occurred(counts.cases).sum(axis=1))
+    """A method's own values. The outbreaks have no populations, so all places get the same."""
+    population = np.full(len(counts.locations), PEOPLE)
     return method_function(method)(counts.changed(population=population), columns, **options)

@@ -96,11 +96,12 @@ class World:
     def headline(self) -> str:
         """The snapshot's main rates, in a few sentences."""
         fits = self.two_stage(self.settings.lag).dropna(subset="rate")
-        low, median, high = map(percent, fits.rate.quantile([0.25, 0.5, 0.75]))
+        pooled = percent(fits.deaths.sum() / fits.cases.sum())
         return (
             f"In {self.counts.name}, {len(self.reporting(self.settings.lag).locations)} of "
-            f"{len(self.counts.locations)} places reported for {self.period()}. Their median "
-            f"fitted death rate is {median}, and the middle half lie between {low} and {high}."
+            f"{len(self.counts.locations)} places reported for {self.period()}. Together their "
+            f"death rate is {pooled}. The median fitted rate is {percent(fits.rate.median())}, and "
+            f"{len(fits) - fits.raw_rate.gt(0).sum()} have a raw rate that is zero or undefined."
         )
 
     def silent(self, lag: int) -> tuple[str, ...]:
