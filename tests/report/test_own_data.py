@@ -13,7 +13,7 @@ import rates
 from rates_cli import main
 from rates_outbreak.export import percent
 from rates_report import rate_and_interval
-from tests.helpers import FIELD, districts, html_text, pdf_text, prose, run_notebook
+from tests.helpers import FIELD, contents, districts, html_text, pdf_text, prose, run_notebook
 
 NAMES = (
     "<img src=x onerror=alert(1)></script>",
@@ -28,20 +28,8 @@ NAMES = (
 def report(tmp_path_factory):
     folder = tmp_path_factory.mktemp("own")
     districts().changed(locations=NAMES).to_frame().to_csv(folder / "mine.csv", index=False)
-    assert (
-        main(
-            [
-                "report",
-                "--data",
-                str(folder / "mine.csv"),
-                "--out",
-                str(folder / "out"),
-                "--engine",
-                "builtin",
-            ]
-        )
-        == 0
-    )
+    flags = ["--out", str(folder / "out"), "--engine", "builtin"]
+    assert main(["report", str(folder / "mine.csv"), *flags]) == 0
     return folder / "out"
 
 
@@ -64,13 +52,18 @@ def estimated(report, capsys, *flags):
     return pd.read_csv(io.StringIO(capsys.readouterr().out))
 
 
-def test_it_leads_with_the_whole_outbreak(report, capsys):
+def test_it_leads_with_all_cases(report, capsys):
     now = estimated(report, capsys, "--combine").iloc[0]
     whole = rates.tabulate(report.parent / "mine.csv").iloc[0]
     home = prose(report / "index.html")
-    wanted = [f"whole outbreak is {rate_and_interval(whole)}", f"rate is {rate_and_interval(now)}"]
+    wanted = [f"so far is {rate_and_interval(whole)}", f"rate is {rate_and_interval(now)}"]
     assert home.index(wanted[0]) < home.index(wanted[1]) < home.index(NAMES[4])
-    assert "mine.csv" in home and "we estimate" in home and "Five papers" not in home
+    assert "mine.csv" in home and "from case to death" in home and "Five papers" not in home
+
+
+def test_no_output_holds_the_path_of_the_file(report):
+    folder = report.parent.name.encode()
+    assert [path for path, held in contents(report).items() if folder + b"/mine" in held] == []
 
 
 def test_names_stay_text(report):
@@ -151,9 +144,9 @@ def test_the_explorer_works_by_keyboard_and_its_link_restores_the_view(report, p
 @pytest.mark.parametrize(
     ("cases", "deaths", "says"),
     [
-        ([9], [1], "whole outbreak is 11.1%"),
-        ([0] * 20, [0] * 20, "is undefined"),
-        ([4, 9, 2], [0, 0, 0], "no current rate yet"),
+        ([9], [1], "too few cases or deaths to give a rate"),
+        ([0] * 20, [0] * 20, "too few cases or deaths to give a rate"),
+        ([4, 9, 2], [0, 0, 0], "too few recent cases or deaths"),
     ],
     ids=["one day", "nothing", "no deaths"],
 )
@@ -174,7 +167,7 @@ def test_one_place_with_next_to_nothing_still_gets_a_report(tmp_path, cases, dea
 
 @pytest.mark.parametrize(
     ("name", "says"),
-    [("monthly", "whole outbreak is 1.00%"), ("linelist_flags", "rest on an assumed delay")],
+    [("monthly", "so far is 1.00%"), ("linelist_flags", "rest on an assumed delay")],
 )
 def test_months_and_line_lists_get_a_report(tmp_path, name, says):
     (home,) = rates.render_report(

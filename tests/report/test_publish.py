@@ -1,4 +1,5 @@
 import json
+import os
 import signal
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -12,11 +13,11 @@ from tests.helpers import contents
 
 @pytest.fixture
 def put(tmp_path_factory, tmp_path):
-    def run(files, formats=("html", "pdf")):
+    def run(files, formats=("html", "pdf"), said="the same"):
         built = tmp_path_factory.mktemp("built")
         for name, text in files.items():
             (built / name).write_text(text)
-        publish(built, tmp_path / "out", formats)
+        publish(built, tmp_path / "out", formats, said)
         return {
             p.name: text.decode()
             for p, text in contents(tmp_path / "out").items()
@@ -55,10 +56,19 @@ def test_a_manifest_cannot_reach_outside_its_folder(put, tmp_path):
     assert (tmp_path / "outside").exists()
 
 
-def test_the_other_format_is_kept_with_a_warning(put):
+def test_the_other_format_is_kept_only_if_it_says_the_same(put):
     put({"index.html": "1", "report.pdf": "1"})
-    with pytest.warns(rates.RatesWarning, match="PDF in .* earlier run"):
-        assert put({"index.html": "2"}, ("html",)) == {"index.html": "2", "report.pdf": "1"}
+    assert put({"index.html": "2"}, ("html",)) == {"index.html": "2", "report.pdf": "1"}
+    with pytest.warns(rates.RatesWarning, match="PDF in .* was removed"):
+        assert put({"index.html": "3"}, ("html",), "another") == {"index.html": "3"}
+
+
+def test_a_folder_that_cannot_be_written_is_named_before_the_data_are_read(tmp_path):
+    (locked := tmp_path / "locked").mkdir(mode=0o500)
+    if os.access(locked, os.W_OK):
+        pytest.skip("This user may write anywhere.")
+    with pytest.raises(rates.RatesError, match="report cannot be written"):
+        rates.render_report(data=tmp_path / "absent.csv", out=locked / "report")
 
 
 def test_a_failed_copy_changes_nothing(put, tmp_path, monkeypatch):
@@ -115,7 +125,7 @@ def test_several_runs_at_once_leave_the_whole_of_one(tmp_path):
         for name in (*range(30), f"only-{built.name}"):
             (built / f"{name}.html").write_text(built.name)
     with ThreadPoolExecutor(len(runs)) as pool:
-        list(pool.map(lambda built: publish(built, out, ("html",)), runs))
+        list(pool.map(lambda built: publish(built, out, ("html",), ""), runs))
     found = {path.name: text for path, text in contents(out).items()}
     assert json.loads(found.pop(MANIFEST))["files"].keys() == found.keys()
     assert len(found) == 31 and len(set(found.values())) == 1

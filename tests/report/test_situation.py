@@ -37,14 +37,14 @@ def report(patients):
     return out
 
 
-def test_the_first_page_has_the_whole_outbreak_as_a_range(patients, report):
+def test_the_first_page_has_all_cases_as_a_range(patients, report):
     first = " ".join(PdfReader(report / "report.pdf").pages[0].extract_text().split())
     whole = rates.tabulate(patients, date="2021-04-25").iloc[0]
     now = rates.estimate(patients, date="2021-04-25", combine=True).iloc[0]
     wanted = [
         AUTHOR, "Fever #2", "to 25 April 2021",
         f"{whole.cases:.0f} cases and {whole.deaths:.0f} deaths",
-        f"whole outbreak is between {percent(whole.low)} and {percent(whole.high)}",
+        f"so far is between {percent(whole.low)} and {percent(whole.high)}",
         f"current rate is between {percent(now.low)} and {percent(now.high)}",
         "The last week", "epidemic curve", "Age 15 to 44", "Sex F", "Hill", "Cautions",
     ]  # fmt: skip
@@ -119,3 +119,26 @@ def test_the_first_page_names_a_small_place_whose_rate_is_clearly_highest(tmp_pa
     listed.loc[:19, ["district", "outcome"]] = "Smallville", "died"
     rates.render_report(data=listed, out=tmp_path, to="html", engine="builtin", brief=True)
     assert "clearly higher in Smallville than" in prose(tmp_path / "index.html")
+
+
+def brief(listed, out, **options):
+    rates.render_report(data=listed, out=out, to="html", engine="builtin", brief=True, **options)
+    return prose(out / "index.html")
+
+
+def test_the_headlines_are_the_chosen_places_and_no_small_group_shows(tmp_path):
+    listed = line_list(600, 0.3, 1, final=True).drop(columns="truth")
+    listed["district"] = np.where(listed.index % 3, "Hill", "Lake")
+    listed["ward"] = ["Tiny"] * 4 + ["Small"] * 20 + ["Large"] * 576
+    page = brief(listed, tmp_path, locations="Lake", by="ward")
+    deaths = (listed.outcome[listed.district == "Lake"] == "died").sum()
+    assert f"So far: 200 cases and {deaths} deaths" in page and f"is {deaths / 2:.1f}%" in page
+    assert "Ward Large" in page and "Tiny" not in page and "Ward Small" not in page
+
+
+def test_a_few_patients_give_no_rate_and_rows_left_out_are_told(tmp_path):
+    listed = line_list(60, 0.5, 1, final=True).drop(columns="truth")
+    listed["status"] = ["confirmed"] * 6 + ["suspected"] * 54
+    page = brief(listed, tmp_path, where="status=confirmed")
+    assert "too few cases or deaths to give a rate" in page and "%" not in page.split("So far")[1]
+    assert "Kept the 6 rows of 60" in page

@@ -71,6 +71,8 @@ def _report(arguments: dict[str, Any]) -> None:
     from rates_report.render.build import render_report
 
     given = {keyword: value for keyword, value in arguments.items() if value is not None}
+    if (file := given.pop("file", None)) and given.setdefault("data", file) != file:
+        raise RatesError("Name the data once: as SOURCE, or with --data.")
     for path in render_report(**given):
         print(path)
 

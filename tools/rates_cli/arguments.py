@@ -78,14 +78,17 @@ def build_parser() -> argparse.ArgumentParser:
             add("--plot", metavar="FILE", help="also draw the result, as PNG, SVG or PDF")
         return added
 
-    report = command("report", "render the book on the five papers, or a report on your own data")
+    report = command(
+        "report", "render the book on the five papers, or a report on your own data", "[SOURCE]"
+    )
     add = report.add_argument
+    add("file", nargs="?", metavar="SOURCE", help=f"report on this alone: {_SOURCE}")
     add("--to", choices=("html", "pdf", "docx", "all"), help="default: all, which is HTML and PDF")
     add("--out", metavar="DIR", help="default: _book")
     add("--engine", choices=("auto", "quarto", "builtin"), help="auto takes Quarto if installed")
     add("--strict", nargs=0, const=True, help="fail if a source is missing")
     add("--fresh", nargs=0, const=True, help="compute everything, and use no cached result")
-    add("--data", metavar="SOURCE", help=f"report on this alone: {_SOURCE}")
+    add("--data", metavar="SOURCE", help="the same as giving SOURCE")
     report.add_groups(
         options.SituationOptions,
         options.BookOptions,

@@ -1,5 +1,7 @@
 """A result of `tabulate` as a report prints it, and the notes below a table."""
 
+import re
+
 import pandas as pd
 from IPython.display import Markdown
 
@@ -7,6 +9,26 @@ from rates.theme import short
 from rates_outbreak.footnotes import Footnotes
 from rates_report.display import escape
 from rates_report.words import interval, number, percent
+
+LEAST_PATIENTS = 5
+SMALL = "Groups of under five cases are hidden, with any that would give them away by subtraction."
+
+
+def without_small(groups: pd.DataFrame) -> pd.DataFrame:
+    """The groups that identify nobody. Those that are hidden have five cases or more together.
+
+    >>> without_small(pd.DataFrame({"cases": [30, 1, 0, 8, 17]})).cases.tolist()
+    [30, 17]
+    """
+    cases = groups.cases.clip(lower=0).sort_values(kind="stable")
+    of_smaller = cases.cumsum() - cases
+    is_hidden = (cases < LEAST_PATIENTS) | of_smaller.between(0, LEAST_PATIENTS, "neither")
+    return groups.drop(cases.index[is_hidden])
+
+
+def without_flags(reason: str) -> str:
+    """The reader of a report gives no options."""
+    return re.sub(r" \(\S+ says that they are\)", "", reason)
 
 
 def group_columns(
@@ -17,15 +39,14 @@ def group_columns(
     With ``as_ranges``, the rate under each assumption about the lost stands for the reasons.
     """
     names = labels.apply(short, most=40)
+    reasons = rows.reason.fillna("").map(without_flags)
     columns = {
-        "Group": names if as_ranges else [*map(notes.marked, names, rows.reason)],
+        "Group": names if as_ranges else [*map(notes.marked, names, reasons)],
         "Cases": rows.cases.map(number),
         "Deaths": rows.deaths.map(number),
     }
     if rows.recovered.any() and rows.unknown.any():
         columns["No outcome"] = rows.unknown.map(number)
-    if (rows.deaths_to_come >= 0.5).any():
-        columns["Deaths to come"] = rows.deaths_to_come.map(number)
     rate, limits = rows.rate.map(percent), rows.apply(interval, axis=1)
     if as_ranges:
         columns |= {

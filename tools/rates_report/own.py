@@ -24,16 +24,20 @@ from rates_reader.arguments import FileLike
 from rates_reader.grouping import all_differ, titles_for
 from rates_reader.labels import meant
 from rates_reader.origin import Origin
-from rates_reader.selection import conditions
 from rates_report import handover
 from rates_report.cache import cached
+from rates_report.groups import LEAST_PATIENTS
 from rates_report.settings import PAPER_LAG, Settings
 
 DEFAULT_PLACES, BUSY_DAYS = 6, 56
 TITLES = {"realtime": "real-time", "two-stage": "two-stage", "naive": "naive", "crude": "raw"}
 MOST_GROUPS = 24
+QUIET_DAYS = 365  # without a case, after which the series start anew
 _CUTS = {"age": (":5,15,45,65", ""), "sex": ("",)}  # the first that fits the column is taken
-_SAFE = ("Layout", "Columns", "Selection", "Patients")  # these name no place
+_SAFE = (  # these name no place
+    "Layout", "Columns", "Patients", "Files", "Selection", "As of", "Undated reports",
+    "Repeated rows", "Other rows", "Other dates", "Earlier dates",
+)  # fmt: skip
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +56,6 @@ class OwnData:
     places: list[str]
     groups: dict[str, pd.DataFrame] = field(default_factory=dict)
     dated_by: str = ""  # the column of the cases' dates
-    selection: str = ""  # the conditions that the rows meet
 
     def estimate(self, method: str, whole: bool = False, **where: Any) -> pd.DataFrame:
         """``rates.estimate`` with the settings that the method takes: by place, or of the whole."""
@@ -62,10 +65,24 @@ class OwnData:
         with naming_flags():
             return cached(estimate)(self.whole if whole else self.counts, method, **options | where)
 
-    def tabulate(self, by: str | None = None) -> pd.DataFrame:
+    def headline(self, **where: Any) -> pd.DataFrame:
+        """The real-time rate of the chosen places together. One alone borrows from the others."""
+        if self.chosen and len(self.chosen) == 1:
+            return self.estimate("realtime", locations=self.chosen, **where)
+        return self.of_chosen_places().estimate("realtime", whole=True, **where)
+
+    def tabulate(self, by: str, locations: list[str] | None = None) -> pd.DataFrame:
         """``rates.tabulate`` on the report's date."""
-        chosen = self.settings
-        return tabulate(self.counts, by, date=self.date, unknown=chosen.unknown, delay=chosen.delay)
+        options: dict[str, Any] = {"unknown": self.settings.unknown, "delay": self.settings.delay}
+        return tabulate(self.counts, by, date=self.date, locations=locations, **options)
+
+    def of_chosen_places(self) -> "OwnData":
+        return replace(self, counts=self.counts.select(self.chosen)) if self.chosen else self
+
+    @property
+    def chosen(self) -> list[str] | None:
+        """The places that the user named, if any."""
+        return self.places if self.settings.locations else None
 
     @property
     def whole(self) -> Counts:
@@ -101,26 +118,29 @@ def _busiest(counts: Counts) -> list[str]:
     """The places with most recent cases, and among equals those with most in all."""
     cases = occurred(counts.cases)
     order = np.lexsort((-cases.sum(axis=1), -cases[:, -BUSY_DAYS // counts.step :].sum(axis=1)))
-    with_cases = [row for row in order if cases[row].any()] or order[:1].tolist()
+    with_cases = [row for row in order if cases[row].sum() >= LEAST_PATIENTS] or order[:1].tolist()
     return [counts.locations[row] for row in with_cases[:DEFAULT_PLACES]]
 
 
-def _chosen_table(own: OwnData, by: str) -> tuple[str, pd.DataFrame]:
-    table = own.tabulate(by)
-    return table.columns[0], table
+def _last_stretch(counts: Counts) -> pd.Timestamp:
+    """The first date, or that of the first case after the last long time without any."""
+    with_cases = np.flatnonzero((counts.cases > 0).any(axis=0))
+    after_gaps = with_cases[1:][np.diff(with_cases) * counts.step > QUIET_DAYS]
+    return counts.dates[after_gaps.max(initial=0)]
 
 
 def _groups(own: OwnData) -> tuple[dict[str, pd.DataFrame], list[Note]]:
     """The tables that were chosen, or those by age and by sex, with a note on any that fails."""
     if own.settings.by:
-        return dict(_chosen_table(own, by) for by in own.settings.by), []
+        chosen = (own.tabulate(by, own.chosen) for by in own.settings.by)
+        return {table.columns[0]: table for table in chosen}, []
     titles = own.counts.origin.titles if own.counts.origin else []
     tables, notes = {}, []
     for name, all_cuts in _CUTS.items():
         for title in titles_for(name, titles)[:1]:
             for cuts in all_cuts:
                 with suppress(RatesError):
-                    if len(table := own.tabulate(title + cuts)) <= MOST_GROUPS:
+                    if len(table := own.tabulate(title + cuts, own.chosen)) <= MOST_GROUPS:
                         tables[name] = table.rename(columns={title: name})
                         break
             else:
@@ -161,7 +181,10 @@ def own_data(settings: Settings, source: FileLike | None = None) -> OwnData:
         settings = replace(settings, lag=0)
     counts.periods(settings.lag)
     # Either of --date and --end stands for both.
-    series = counts.dates[counts.span(settings.start, settings.end or settings.date)]
+    end = settings.end or settings.date
+    series = counts.dates[
+        counts.span(settings.start or _last_stretch(counts.between(end=end)), end)
+    ]
     date = counts.dates[counts.column(settings.date or settings.end)]
     chosen = list(counts.select(settings.locations).locations)
     counts, renamed = _with_unknown_place(counts)
@@ -170,7 +193,5 @@ def own_data(settings: Settings, source: FileLike | None = None) -> OwnData:
     with warnings.catch_warnings(action="ignore", category=RatesWarning):  # the report says it
         groups, notes = _groups(own)
     if isinstance(counts.origin, Origin):
-        part = counts.origin.parts[0]
-        selection = " and ".join(map(str, conditions(part.sheet, part.reading)))
-        own = replace(own, dated_by=" and ".join(part.named("date_column")), selection=selection)
+        own = replace(own, dated_by=" and ".join(counts.origin.parts[0].named("date_column")))
     return replace(own, counts=counts.changed(*notes), groups=groups)

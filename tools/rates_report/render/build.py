@@ -1,5 +1,6 @@
 """One render, from settings to the published report."""
 
+import hashlib
 import os
 import re
 import sys
@@ -22,7 +23,7 @@ from rates_report.render import builtin, quarto, stored
 from rates_report.render.book import DOCX, EDITIONS, Book
 from rates_report.render.computed import FIGURES
 from rates_report.render.preflight import prepare
-from rates_report.render.publish import check_free, check_whole, locked, publish
+from rates_report.render.publish import check_free, check_whole, check_writable, locked, publish
 from rates_report.render.run import chapter_environment, run_chapters
 from rates_report.settings import Settings, load_settings
 
@@ -94,6 +95,7 @@ def render_report(
     results = [EDITIONS[each] for each in formats]
     with locked(out):
         check_free(out, results)
+    check_writable(out)
 
     with tempfile.TemporaryDirectory(prefix="rates-", ignore_cleanup_errors=True) as temporary:
         scratch = Path(temporary).resolve()
@@ -116,7 +118,9 @@ def render_report(
             from rates_report.render.word import restyle  # its library is slow to load
 
             restyle(book.folder / "_book" / DOCX)
-        publish(book.folder / "_book", out, formats)
+        texts = [chapters[each].markdown for each in chapters if each.name not in _ONLY_FOR_HTML]
+        contents = hashlib.sha256(repr((settings.shareable(), heading, texts)).encode())
+        publish(book.folder / "_book", out, formats, contents.hexdigest())
 
     if shown := sum(computed.stored for computed in chapters.values()):
         warn(

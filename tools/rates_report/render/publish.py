@@ -8,6 +8,7 @@ import tempfile
 import zipfile
 from contextlib import ExitStack
 from pathlib import Path
+from typing import Any
 
 from filelock import FileLock
 
@@ -25,18 +26,26 @@ def locked(out: Path) -> FileLock:
     return FileLock(Path(tempfile.gettempdir(), f"rates-{digest[:24]}.lock"))
 
 
-def _written(out: Path) -> dict[str, str]:
-    """The files that earlier renders wrote, with their checksums."""
+def _manifest(out: Path) -> dict[str, Any]:
+    """What earlier renders recorded. ``files`` has those that they wrote, with their checksums."""
     try:
         manifest = json.loads((out / MANIFEST).read_text("utf-8"))
         files = dict(manifest["files"]) if manifest["version"] == VERSION else {}
     except (OSError, ValueError, KeyError, TypeError):
-        return {}
-    return {
-        name: digest
-        for name, digest in files.items()
-        if (out / name).resolve().is_relative_to(out.resolve())
-    }
+        return {"files": {}}
+    inside = {n: files[n] for n in files if (out / n).resolve().is_relative_to(out.resolve())}
+    return {**manifest, "files": inside}
+
+
+def check_writable(out: Path) -> None:
+    try:
+        tempfile.TemporaryFile(
+            dir=next(filter(Path.exists, (out, *out.absolute().parents)))
+        ).close()
+    except OSError as error:
+        raise RatesError(
+            f"{out} cannot be written: {error.strerror}. Choose another {option('out')}."
+        ) from None
 
 
 def check_free(out: Path, names: list[str]) -> None:
@@ -46,7 +55,7 @@ def check_free(out: Path, names: list[str]) -> None:
             raise RatesError(
                 f"{option('out')} needs {folder} to be a folder, and it is a file. Choose another."
             )
-    home, ours = out / "index.html", _written(out)
+    home, ours = out / "index.html", _manifest(out)["files"]
     if not ours and DOCX not in names and home.is_file() and _MARK in home.read_bytes():
         return  # this book, as `quarto render` left it
     if taken := [name for name in names if (out / name).exists() and name not in ours]:
@@ -105,22 +114,27 @@ def _replace_files(built: Path, out: Path, names: list[str]) -> None:
         undo.pop_all()
 
 
-def publish(built: Path, out: Path, formats: tuple[str, ...]) -> None:
-    """The folder ends with the whole of the new report, or else stays as it was."""
+def publish(built: Path, out: Path, formats: tuple[str, ...], contents: str) -> None:
+    """The folder ends with the whole of the new report, or else stays as it was.
+
+    ``contents`` is a digest of what the report says. Another format stays only if it has the same.
+    """
     files = (path for path in sorted(built.rglob("*")) if path.is_file())
     new = {path.relative_to(built).as_posix(): checksum(path) for path in files}
     with locked(out):
         check_free(out, list(new))
+        before = _manifest(out)
         earlier = {
             name: digest
-            for name, digest in _written(out).items()
+            for name, digest in before["files"].items()
             if name not in new and (out / name).is_file()
         }
-        kept = {name: digest for name, digest in earlier.items() if _edition(name) not in formats}
-        manifest = {"version": VERSION, "files": kept | new}
+        others = {name: digest for name, digest in earlier.items() if _edition(name) not in formats}
+        kept = others if before.get("contents") == contents else {}
+        manifest = {"version": VERSION, "contents": contents, "files": kept | new}
         write_bytes(built / MANIFEST, json.dumps(manifest, indent=1).encode())
         # A file that the user has changed is theirs.
         outdated = [n for n in earlier.keys() - kept.keys() if checksum(out / n) == earlier[n]]
         _replace_files(built, out, [*new, *outdated, MANIFEST])
-    for edition in dict.fromkeys(map(_edition, kept)):
-        warn(f"The {edition.upper()} in {out} is from an earlier run, and may not match.")
+    for edition in sorted({_edition(name) for name in outdated if name in others}):
+        warn(f"The {edition.upper()} in {out} was from other data or settings, so it was removed.")
