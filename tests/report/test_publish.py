@@ -1,5 +1,4 @@
 import json
-import os
 import signal
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -63,12 +62,14 @@ def test_the_other_format_is_kept_only_if_it_says_the_same(put):
         assert put({"index.html": "3"}, ("html",), "another") == {"index.html": "3"}
 
 
-def test_a_folder_that_cannot_be_written_is_named_before_the_data_are_read(tmp_path):
-    (locked := tmp_path / "locked").mkdir(mode=0o500)
-    if os.access(locked, os.W_OK):
-        pytest.skip("This user may write anywhere.")
-    with pytest.raises(rates.RatesError, match="report cannot be written"):
-        rates.render_report(data=tmp_path / "absent.csv", out=locked / "report")
+def test_a_folder_that_cannot_be_written_is_named_before_the_data_are_read(tmp_path, monkeypatch):
+    def refuse(dir):
+        assert dir == tmp_path
+        raise PermissionError(13, "Permission denied")
+
+    monkeypatch.setattr("tempfile.TemporaryFile", refuse)  # the superuser may write anywhere
+    with pytest.raises(rates.RatesError, match="report cannot be written: Permission denied"):
+        rates.render_report(data=tmp_path / "absent.csv", out=tmp_path / "report")
 
 
 def test_a_failed_copy_changes_nothing(put, tmp_path, monkeypatch):

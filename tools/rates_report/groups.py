@@ -7,6 +7,7 @@ from IPython.display import Markdown
 
 from rates.theme import short
 from rates_outbreak.footnotes import Footnotes
+from rates_outbreak.tabulation.columns import UNKNOWN
 from rates_report.display import escape
 from rates_report.words import interval, number, percent
 
@@ -17,9 +18,13 @@ SMALL = "Groups of under five cases are hidden, with any that would give them aw
 def without_small(groups: pd.DataFrame) -> pd.DataFrame:
     """The groups that identify nobody. Those that are hidden have five cases or more together.
 
-    >>> without_small(pd.DataFrame({"cases": [30, 1, 0, 8, 17]})).cases.tolist()
-    [30, 17]
+    A group of which nothing is known needs no such cover. The first column has the groups' names.
+
+    >>> groups = pd.DataFrame({"ward": [*"ABCD", UNKNOWN], "cases": [30, 1, 8, 17, 2]})
+    >>> without_small(groups).ward.tolist()
+    ['A', 'D']
     """
+    groups = groups[(groups.iloc[:, 0] != UNKNOWN) | (groups.cases >= LEAST_PATIENTS)]
     cases = groups.cases.clip(lower=0).sort_values(kind="stable")
     of_smaller = cases.cumsum() - cases
     is_hidden = (cases < LEAST_PATIENTS) | of_smaller.between(0, LEAST_PATIENTS, "neither")

@@ -15,7 +15,6 @@ from rates.data.counts import Counts, Note
 from rates.data.dates import UNDATED, WEEK
 from rates.data.summing import combined
 from rates.errors import RatesError, RatesWarning, naming_flags
-from rates_outbreak.delay import AUTO
 from rates_outbreak.estimation import estimate
 from rates_outbreak.patients.lost import check_unknown
 from rates_outbreak.tabulation.columns import UNKNOWN
@@ -60,8 +59,8 @@ class OwnData:
     def estimate(self, method: str, whole: bool = False, **where: Any) -> pd.DataFrame:
         """``rates.estimate`` with the settings that the method takes: by place, or of the whole."""
         options: dict[str, Any] = {"unknown": self.settings.unknown} | self.settings.options(method)
-        if "delay" in options:
-            options["delay"] = options["delay"] or AUTO
+        if "lag" in options:  # two-stage takes either, and the report says that it has the lag
+            options.pop("delay", None)
         with naming_flags():
             return cached(estimate)(self.whole if whole else self.counts, method, **options | where)
 

@@ -8,6 +8,7 @@ from rates.data.dates import WEEK
 
 ENOUGH_DEATHS = 100  # in all, for a method that fits several numbers to the counts
 ENOUGH_A_PERIOD = 5  # deaths, on average, for a method that rests on a single period
+ENOUGH_RECENT = {"recent_cases": 10, "recent_deaths": 5}  # to state a current rate in words
 LONGEST_LAG_DAYS = 56  # distributed-lag is erratic until the data are longer than this
 
 
@@ -30,6 +31,11 @@ def may_suit(method: str, counts: Counts) -> bool:
     return bool(needs.get(method, True))
 
 
+def has_enough(estimates: pd.DataFrame) -> pd.Series:
+    """The rows that do not rest on too few recent cases or deaths."""
+    return ~estimates.filter(ENOUGH_RECENT).lt(pd.Series(ENOUGH_RECENT)).any(axis="columns")
+
+
 def is_usable(estimates: pd.DataFrame) -> pd.Series:
-    """The rows whose rate is a proportion, and is identified."""
-    return estimates.rate.between(0, 1) & estimates.get("identified", True)
+    """The rows whose rate is a proportion, is identified, and rests on enough."""
+    return estimates.rate.between(0, 1) & estimates.get("identified", True) & has_enough(estimates)
