@@ -22,7 +22,6 @@ from rates_reader.api import NAMES, read, tabulate
 from rates_reader.arguments import FileLike
 from rates_reader.grouping import all_differ, titles_for
 from rates_reader.labels import meant
-from rates_reader.origin import Origin
 from rates_report import handover
 from rates_report.cache import cached
 from rates_report.groups import LEAST_PATIENTS
@@ -35,7 +34,7 @@ QUIET_DAYS = 365  # without a case, after which the series start anew
 _CUTS = {"age": (":5,15,45,65", ""), "sex": ("",)}  # the first that fits the column is taken
 _SAFE = (  # these name no place
     "Layout", "Columns", "Patients", "Files", "Selection", "As of", "Undated reports",
-    "Repeated rows", "Other rows", "Other dates", "Earlier dates",
+    "Repeated rows", "Other rows", "Other dates", "Earlier dates", "Undated",
 )  # fmt: skip
 
 
@@ -54,7 +53,6 @@ class OwnData:
     end: pd.Timestamp
     places: list[str]
     groups: dict[str, pd.DataFrame] = field(default_factory=dict)
-    dated_by: str = ""  # the column of the cases' dates
 
     def estimate(self, method: str, whole: bool = False, **where: Any) -> pd.DataFrame:
         """``rates.estimate`` with the settings that the method takes: by place, or of the whole."""
@@ -191,6 +189,4 @@ def own_data(settings: Settings, source: FileLike | None = None) -> OwnData:
     own = OwnData(settings, counts, date, series[0], series[-1], places)
     with warnings.catch_warnings(action="ignore", category=RatesWarning):  # the report says it
         groups, notes = _groups(own)
-    if isinstance(counts.origin, Origin):
-        own = replace(own, dated_by=" and ".join(counts.origin.parts[0].named("date_column")))
     return replace(own, counts=counts.changed(*notes), groups=groups)
