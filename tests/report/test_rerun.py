@@ -42,6 +42,7 @@ def test_a_rerun_follows_its_settings_and_compares_nothing(real, project, quick_
     rates.render_report(to="html", engine="builtin", **settings, **span)
     pages = {path.stem: prose(path) for path in (project / "_book").glob("*.html")}
     assert "16 November 2021, against the cases of 9 November 2021" in pages["snapshot"]
+    assert re.search(r"now\? 16 November 2021.*In jhu-2022, 221 of 221 places", pages["index"])
     assert "Malta from 1 June 2021 to 31 May 2022" in pages["case-studies"]
     assert "June 2022" not in pages["snapshot"] + pages["case-studies"]
     assert "San Marino" not in pages["case-studies"]

@@ -99,9 +99,10 @@ def render_report(
 
     with tempfile.TemporaryDirectory(prefix="rates-", ignore_cleanup_errors=True) as temporary:
         scratch = Path(temporary).resolve()
-        book = replace(_stage(scratch / "book", settings, to), **heading)
+        book = _stage(scratch / "book", settings, to)
         parts = renderer.parts_to_run(book)
-        missing = prepare(book, settings, data, strict)
+        book, missing = prepare(book, settings, data, strict)
+        book = replace(book, **heading)
         environment = chapter_environment(book, renderer_name, fresh)
         chapters = run_chapters(book, parts, settings, environment, strict)
         for chapter in (each for each in book.chapters if missing and each not in chapters):

@@ -3,6 +3,7 @@
 import re
 import sys
 from contextlib import suppress
+from dataclasses import replace
 
 from rates.data.sources.catalogue import SOURCES
 from rates.errors import MissingSourceError
@@ -14,24 +15,31 @@ from rates_report.project import PAPERS_SOURCES
 from rates_report.regions import region_of
 from rates_report.render.book import Book
 from rates_report.settings import Settings
+from rates_report.words import day
 from rates_report.world import chosen_source, world_of
 
 
-def prepare(book: Book, settings: Settings, data: AnySource | None, strict: bool) -> list[str]:
-    """Hand the chapters any file of the user's, and name the sources that are missing."""
+def prepare(
+    book: Book, settings: Settings, data: AnySource | None, strict: bool
+) -> tuple[Book, list[str]]:
+    """Hand the chapters any file of the user's, and name the sources that are missing.
+
+    A rerun's book gets its date in its title, and its main rates for a subtitle.
+    """
     scratch = book.folder.parent
     if settings.data:
         handover.give(scratch, own_data(settings, settings.data if data is None else data))
-        return []
+        return book, []
     missing = _gather_sources(book, strict)
     if chosen := chosen_source(settings):
         handover.give(scratch, chosen)
     if not settings.papers:
         with suppress(*([] if strict else [MissingSourceError])):
-            world_of(settings, chosen).check()
+            (world := world_of(settings, chosen)).check()
+            book = replace(book, title=f"{book.title} {day(world.date)}", subtitle=world.headline)
             if not settings.papers_weeks:
                 region_of(settings, chosen)
-    return missing
+    return book, missing
 
 
 def _gather_sources(book: Book, strict: bool) -> list[str]:

@@ -80,7 +80,7 @@ def _put_in_place(
     path = book.folder / f"_quarto-{book.profile}.yml"
     profile = yaml.safe_load(path.read_text("utf-8"))
     written = Book.load(book.folder, book.profile)  # which keeps the form of its authors' list
-    for name in ("title", "author"):
+    for name in ("title", "subtitle", "author"):
         if getattr(book, name) != getattr(written, name):
             profile["book"][name] = escape(getattr(book, name))
     if "docx" in formats:
