@@ -63,7 +63,7 @@ def estimate(
     baseline: float | None = None,
     **options: Unpack["EstimateKeywords"],
 ) -> pd.DataFrame:
-    """Case fatality rates with 95% intervals. Each uses no data after its date.
+    """Case fatality rates. Each uses no data after its date.
 
     Args:
         source: Anything that `read` takes, or its result.
@@ -86,7 +86,9 @@ def estimate(
     Returns:
         One row a location and date. The columns are ``location``, ``date``, ``cases``, ``deaths``,
         ``rate``, ``low`` and ``high``, then the method's own, and last ``reason``, which says why a
-        rate is undefined or needs care. Rates are proportions.
+        rate is undefined or needs care. Rates are proportions. ``low`` and ``high`` are a 95%
+        interval. They are blank for two-stage, slope, poisson-mixture and distributed-lag, whose
+        intervals miss the truth too often.
 
     References:
         docs/methods.md gives each method's formula, options and source.

@@ -51,6 +51,8 @@ def poisson_mixture(counts: Counts, columns: Ints) -> Estimate:
     supposes. If there is none, we take the lowest.
 
     It also needs recoveries to be reported faithfully, and real delays vary more than Poisson ones.
+    An interval for chance alone held the truth under 60% of the time on real cohorts. So we give
+    none, and that one is in `fit_poisson_mixture`.
     """
     _check(counts)
     require_periods("poisson-mixture", counts, columns[-1], LEAST_DAYS)
@@ -173,7 +175,7 @@ def _why_unidentified(best: Minimum, minima: list[Minimum], error: float, deaths
     if deaths < LEAST_DEATHS:
         return f"There are fewer than {LEAST_DEATHS} deaths."
     if Z95 * error > WIDEST_MARGIN:
-        return "The interval spans a factor of more than 20 in the odds."
+        return "Chance alone leaves the odds of death uncertain by a factor of more than 20."
     return ""
 
 

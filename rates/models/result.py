@@ -87,13 +87,15 @@ def fit_each(
     columns: Ints,
     fit: Callable[[Counts], Mapping[str, Any]],
     extra: Mapping[str, Any],
+    has_interval: bool = False,
 ) -> Estimate:
     """Fit each place on the data up to each date. ``extra`` gives the further columns' blanks."""
     cases, deaths = totals(counts, columns)
     further = {name: np.full(cases.shape, blank) for name, blank in extra.items()}
-    rate, low, high = np.full((3, *cases.shape), np.nan)
-    result = Estimate(cases, deaths, rate, low, high, further)
-    values = dict(further, rate=rate, low=low, high=high)
+    result = Estimate.without_interval(cases, deaths, cases * np.nan, further)
+    values = dict(further, rate=result.rate)
+    if has_interval:
+        values.update(low=result.low, high=result.high)
     place = lru_cache(maxsize=1)(lambda row: counts.take([row]))
     for cell in progress(np.ndindex(cases.shape), "Fitting", cases.size):
         try:

@@ -97,7 +97,7 @@ def build_parser() -> argparse.ArgumentParser:
         *options.READ_GROUPS,
     )
 
-    estimate = command("estimate", "estimate case fatality rates, with intervals", "SOURCE")
+    estimate = command("estimate", "estimate case fatality rates", "SOURCE")
     add = estimate.add_argument
     add(
         "--method",

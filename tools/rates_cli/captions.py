@@ -7,6 +7,7 @@ if TYPE_CHECKING:
 
 _OF_THE_PERIOD = "Cases and deaths are those of the one {unit} shown, and not totals."
 _LAGGED = "Deaths are those of the one {unit} shown, and cases those of one {unit} --lag before."
+_DUE = "Deaths are those of the one {unit} shown, and cases those whose outcome was due in it."
 _TO_DATE = "Cases and deaths are totals to the date shown."
 _METHODS = {
     "realtime": (
@@ -34,10 +35,10 @@ def of_estimates(table: "pd.DataFrame") -> str:
     rate, counts = _METHODS[method]
     if "smoothed_cases" in table:
         rate = "the rate of the smoothed counts, shrunk towards those of other places"
-    return (
-        f"Method {method}: {rate}. Low and high are its 95% interval. "
-        f"{counts.format(unit=table.attrs['unit'])}"
-    )
+    if method == "two-stage" and "delay_mean" in table:
+        counts = _DUE
+    interval = "Low and high are its 95% interval. " if table.low.notna().any() else ""
+    return f"Method {method}: {rate}. {interval}{counts.format(unit=table.attrs['unit'])}"
 
 
 def of_groups(table: "pd.DataFrame") -> str:

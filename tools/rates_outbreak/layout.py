@@ -9,9 +9,9 @@ from rates.validation import refusal
 from rates_outbreak.export import percent
 from rates_outbreak.footnotes import Footnotes
 
-_ALWAYS_SHOWN = ("rate", "low", "high", "raw_rate", "std_error")
+_ALWAYS_SHOWN = ("rate", "raw_rate", "std_error")
 PROPORTIONS = (
-    *_ALWAYS_SHOWN, "ascertainment", "ascertainment_low", "ascertainment_high",
+    *_ALWAYS_SHOWN, "low", "high", "ascertainment", "ascertainment_low", "ascertainment_high",
     "naive", "resolved", "most", "standardised", "chance_died", "chance_recovered",
 )  # fmt: skip
 _DECIMALS = {"deaths_to_come": 1, "ratio": 2, "ratio_low": 2, "ratio_high": 2}

@@ -57,8 +57,9 @@ def distributed_lag(counts: Counts, columns: Ints, **options: Any) -> Estimate:
     that is estimated too. The options are those of `fit_distributed_lag`.
 
     It supposes one fixed rate and delay. Until the data are longer than the last lag, the estimate
-    can be erratic and even negative. Where the residuals are correlated, as they are when reports
-    have a weekly rhythm, the interval is too narrow.
+    can be erratic. ``std_error`` covers only chance under the model, and the interval from it held
+    the truth under 60% of the time on real cohorts. So we give none, and that one is in
+    `fit_distributed_lag`.
     """
     _check(counts, columns[-1])
     for day in _dates(options.get("outlier", ())):
@@ -74,13 +75,12 @@ def distributed_lag(counts: Counts, columns: Ints, **options: Any) -> Estimate:
     is_backwards = result.extra["days_to_death"] < 0
     result.extra["days_to_death"][is_backwards] = np.nan
     result.explain(
-        is_backwards | (result.rate < 0),
-        "Negative lag coefficients put the rate or the mean delay below zero. Distrust this fit.",
+        is_backwards, "Negative lag coefficients put the mean delay below zero. Distrust this fit."
     )
     if failed := (result.extra["serial_p"] < SIGNIFICANT).sum():
         warn(
-            f"The residuals of {plural(failed, 'fit')} are serially correlated, so the interval "
-            f"may be too narrow. Try {typed(ar=7)}, which suits a weekly rhythm, or "
+            f"The residuals of {plural(failed, 'fit')} are serially correlated, so std_error "
+            f"may be too small. Try {typed(ar=7)}, which suits a weekly rhythm, or "
             f"{typed(family='negative-binomial')}."
         )
     return result
@@ -181,7 +181,7 @@ def fit_distributed_lag(
 
     Returns:
         The ``rate`` with ``std_error``, ``low`` and ``high``, the tables ``lags``, ``terms`` and
-        ``days``, and diagnostics.
+        ``days``, and diagnostics. The limits cover chance, and not the error of the model.
 
     References:
         Chan and Tong, "Estimating the death rate of an emerging infectious disease by time series

@@ -88,4 +88,4 @@ def fit_patients(
         return fit(durations(own.patients if needs_recoveries else _usable(own.patients)))
 
     dated = counts.changed(patients=patients.keep(patients.day != NO_DAY))
-    return fit_each(dated, columns, fit_one, extra)
+    return fit_each(dated, columns, fit_one, extra, has_interval=True)

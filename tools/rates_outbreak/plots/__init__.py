@@ -27,7 +27,7 @@ _RAW = "Raw rate, where above zero"
 
 
 def plot(table: pd.DataFrame, *, log: bool | None = None, panels: int | None = None) -> Figure:
-    """Draw estimates with their 95% intervals.
+    """Draw estimates with their 95% intervals, where the method gives them.
 
     With several dates, each place gets a panel of its rate over time. With one date, the places
     are drawn in rank order. If there are more than 24 panels or 250 rows, those with most cases
@@ -106,7 +106,8 @@ def _checked(table: pd.DataFrame) -> pd.DataFrame:
     table = checked_table(table, "location", "date", *_RATES)
     table["location"] = table.location.astype(str)
     if "method" not in table:
-        table["method"] = f"{table.attrs.get('method', 'Estimate')}, with its 95% interval"
+        interval = ", with its 95% interval" if table.low.notna().any() else ""
+        table["method"] = table.attrs.get("method", "Estimate") + interval
     if table.duplicated(["location", "date", "method"]).any():
         raise RatesError(
             "A place has several rates for one date. Tell them apart in a column named method."
