@@ -21,11 +21,11 @@ import pandas as pd
 import psutil
 
 import rates
-from analysis.trials.simulation import simulate_world
 from rates.parallel import cores
 from rates_report.cache import package_folders
 from rates_report.project import BOOK_SOURCES, project_folder
 from rates_report.render import quarto
+from tests.outbreak.simulation import simulate_world
 
 YEAR = {"start": "2021-01-01", "end": "2021-12-31"}
 SAMPLE_SECONDS = 0.02  # between two readings of the memory

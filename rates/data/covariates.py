@@ -25,9 +25,9 @@ def covariates_of(table: pd.DataFrame, counts: Counts, fitted: Bools) -> pd.Data
         raise RatesError(
             f"The covariate {mixed[0]!r} holds {cell!r}, which is no number. Leave that cell blank."
         )
-    names = [title for title in words if table[title].dropna().is_unique]
+    names = [title for title in words if table[title].nunique() in (1, table[title].count())]
     if names:
-        warn(f"These columns of {name} differ for each place, and are not used: {some(names)}.")
+        warn(f"These columns of {name} form no groups of places, and are not used: {some(names)}.")
     values = values.drop(columns=words)[fitted]
     for title in words.drop(names):
         labels = table[title][fitted]

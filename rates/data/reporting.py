@@ -23,9 +23,10 @@ def unreported(counts: Counts, lag: int = 0, days: int = 1) -> tuple[Bools, Bool
     found = trailing_sum(~np.isnan(both) * 1.0, max(days // counts.step, 1)) == 0
     if counts.blanks_may_be_zeros and is_late.any():
         is_silent = (trailing_sum(occurred(both), SILENT_DAYS // counts.step) == 0) & is_late
-        has_blanks = np.isnan(counts.deaths[:, is_late]).mean() > FEW_BLANKS
         found |= (both < 0) & is_late & (days == 1)  # a correction is no report either
-        found |= is_silent.all(axis=0) if has_blanks else is_silent
+        blanks_so_far = np.cumsum(np.isnan(counts.deaths).mean(axis=0) * is_late)
+        has_blanks = blanks_so_far > FEW_BLANKS * np.cumsum(is_late)
+        found |= np.where(has_blanks, is_silent.all(axis=0), is_silent)
     return shifted(found[0] * 1.0, counts.periods(lag)) > 0, found[1]
 
 

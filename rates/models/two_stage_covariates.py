@@ -8,8 +8,10 @@ the stopping rule are those of R's npmlreg, whose results the tests compare.
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
+import pandas as pd
 
 from rates.arrays import Floats
 from rates.data.covariates import NOT_IDENTIFIED
@@ -17,24 +19,30 @@ from rates.errors import NotEstimableError
 from rates.models.two_stage_plain import MAX_ITERATIONS, TOLERANCE, Mixture, e_step
 
 LEAST_DEATHS = 1e-12  # a mass point with no more is taken to have so many
-LARGEST_EFFECT = 15  # a log rate ratio per standard deviation; beyond it, b is infinite
+LEAST_INFORMATION = 1e-4  # on a log rate ratio per standard deviation; with less, b is infinite
 NEWTON_STEPS, NEWTON_TOLERANCE = 50, 1e-7
+RESAMPLES = 30  # which leave a standard error uncertain by about an eighth
 
 
 def fit_em(
     d: Floats, y_tilde: Floats, x: Floats, L: int, spreads: Sequence[float]
 ) -> tuple[Mixture, Floats]:
-    """The best mixture from these starts, and its coefficients. Each column of ``x`` has mean 0.
+    """The best mixture from these starts, and its coefficients.
 
-    The likelihood may have no maximum, as when a group has no death at all.
+    The likelihood may have no maximum, as when a group has no death, or none of it reported.
     """
-    if np.count_nonzero(d) <= x.shape[1]:
+    if np.count_nonzero(d) <= x.shape[1] or not np.ptp(x, 0).all():
         raise NotEstimableError(NOT_IDENTIFIED)
-    x = x / (sd := x.std(axis=0, ddof=1))
+    mean, sd = x.mean(axis=0), x.std(axis=0, ddof=1)
+    x = (x - mean) / sd
     centre, _, b = m_step(d, y_tilde, x, np.ones((len(d), 1)), np.zeros(x.shape[1]))
+    means = y_tilde * np.exp(centre + x @ b)
+    information = d.sum() * np.cov(x.T, aweights=means, ddof=0)
+    if np.linalg.matrix_rank(np.atleast_2d(information), LEAST_INFORMATION) < len(b):
+        raise NotEstimableError(NOT_IDENTIFIED)
     fits = (_from_start(d, y_tilde, x, centre, b, L, spread) for spread in spreads)
     mixture, b = min(fits, key=lambda fit: fit[0].disparity)
-    return mixture, b / sd
+    return mixture._replace(z=mixture.z - mean @ (b / sd)), b / sd
 
 
 def _from_start(
@@ -71,19 +79,19 @@ def m_step(
         if (size := np.abs(step).max()) < NEWTON_TOLERANCE:
             return np.log(deaths / totals), v.mean(axis=0), b
         b = b + step / max(size, 1)
-        if np.abs(b).max() > LARGEST_EFFECT:
-            break
     raise NotEstimableError(NOT_IDENTIFIED)
 
 
-def standard_errors(d: Floats, y_tilde: Floats, x: Floats, fit: Mixture, b: Floats) -> Floats:
-    """Those of a regression of the log rates on x, where each has two sources of variance.
+def standard_errors(
+    d: Floats, y_tilde: Floats, x: Floats, L: int, spreads: Sequence[float]
+) -> Floats:
+    """By a seeded bootstrap over places, in which each resample is fitted from every start.
 
-    One is Poisson's, and the other the spread of the mass points. The mixture's own standard errors
-    would take those points as known, and be far too small.
+    A few large places decide b, by the mass points that they fall to. Formulas overlook that, and
+    gave a third of the true error in simulations.
     """
-    means = y_tilde * np.exp(x @ b) * (fit.p @ np.exp(fit.z))
-    variation = fit.p @ np.exp(2 * fit.z) / (fit.p @ np.exp(fit.z)) ** 2 - 1
-    design = np.column_stack([np.ones(len(d)), x])
-    information = (design.T / (1 / means + variation)) @ design
-    return np.sqrt(np.diag(np.linalg.pinv(information))[1:] * len(d) / (len(d) - design.shape[1]))
+    in_order, found = np.lexsort((*x.T, y_tilde, d)), []  # so that the file's order has no say
+    for rows in np.random.default_rng(0).choice(in_order, (RESAMPLES, len(d))):
+        with suppress(NotEstimableError):
+            found.append(fit_em(d[rows], y_tilde[rows], x[rows], L, spreads)[1])
+    return pd.DataFrame(found, columns=range(x.shape[1]), dtype=float).std().to_numpy()

@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 import rates
-from rates.models import two_stage_plain
+from rates.models import two_stage_covariates, two_stage_plain
+from rates.models.two_stage import SPREADS_TRIED
 from tests.helpers import command, counts_of, districts
 
 DATE, AGE, GDP = "2022-06-21", "Median Age", "Gdp Per Capita"
@@ -65,12 +66,13 @@ def test_a_half_life_is_in_days_for_weekly_counts_too():
 
 def test_covariates_give_npmlregs_values(world):
     counts, table = world
-    fit = rates.fit_two_stage(counts, DATE, lag=14, covariates=table)
+    options = {"lag": 14, "covariates": table, "spread": (0.4, 0.5)}  # npmlreg has one start
+    fit = rates.fit_two_stage(counts, DATE, **options)
     assert fit.coefficients.to_dict() == pytest.approx({AGE: -0.060155, GDP: -0.029450}, abs=1e-6)
     points = [-5.48088, -3.45324, -2.52945, -1.42692]
     assert fit.deaths.mass_points == pytest.approx(points, abs=1e-5)
     assert (round(fit.deaths.disparity, 4), fit.deaths.iterations) == (613.2393, 20)
-    found = rates.estimate(counts, "two-stage", date=DATE, lag=14, covariates=table)
+    found = rates.estimate(counts, "two-stage", date=DATE, **options)
     found = found.set_index("location")
     assert found.rate[["Albania", "Australia", "Bangladesh"]].tolist() == pytest.approx(
         [0.0011887, 0.0020539, 0.0210019], abs=1e-7
@@ -81,11 +83,11 @@ def test_covariates_give_npmlregs_values(world):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_a_known_effect_is_found_and_the_interval_covers(seed):
+def test_a_known_effect_is_found(seed):
     counts, table, truth = simulated(seed)
     found = rates.estimate(counts, "two-stage", covariates=table, L=2)
     assert found.coefficient_x[0] == pytest.approx(0.7, abs=0.05)
-    assert ((found.low < truth) & (truth < found.high)).mean() > 0.9
+    assert np.median(np.abs(np.log(found.rate / truth))) < 0.05
 
 
 @pytest.mark.parametrize("form", [{}, {"sep": ";", "decimal": ","}])
@@ -148,7 +150,61 @@ def test_a_files_row_numbers_are_no_covariate(tmp_path):
         rates.estimate("example", "two-stage", covariates=tmp_path / "ages.csv")
 
 
-def test_a_smoothed_rate_at_a_limit_of_its_interval_says_why(real):
-    fits = rates.estimate(real("jhu-2022"), "two-stage", date="2021-12-31", lag=14, half_life=14)
-    at_a_limit = (fits.rate == fits.low) | (fits.rate == fits.high)
-    assert at_a_limit.any() and fits.reason.str.contains("stretched", na=False).equals(at_a_limit)
+def test_with_covariates_the_best_of_the_starts_is_kept(world):
+    counts, table = world
+    best, *each = (
+        rates.fit_two_stage(counts, "2021-09-15", covariates=table, spread=spread).deaths.disparity
+        for spread in (None, *((0.4, tried) for tried in SPREADS_TRIED))
+    )
+    assert best == min(each) < max(each) - 1
+
+
+def test_labels_become_a_factor():
+    counts, table, _ = simulated(0, places=60)
+    region = np.resize(["East", "North", "West"], 60)
+    counts = counts.changed(cases=counts.cases * np.where(region == "West", 3, 1)[:, None])
+    table = table.assign(region=region, capital=[f"Town {n}" for n in range(60)])
+    table.loc["Place 0", "region"] = None
+    with pytest.warns(rates.RatesWarning, match="not used: capital"):
+        found = rates.estimate(counts, "two-stage", covariates=table, L=2)
+    effects = found[["coefficient_region=North", "coefficient_region=West"]].iloc[1]
+    assert effects.tolist() == pytest.approx([0, -np.log(3)], abs=0.15)
+    assert found.reason[0] == "It lacks a value of a covariate."
+
+
+@pytest.mark.parametrize("silent", ["East", "West"])
+def test_a_group_that_did_not_report_has_no_effect_to_estimate(silent):
+    counts, table, _ = simulated(0, places=30)
+    table["region"] = np.resize(["East", "North", "West"], 30)
+    counts.deaths[table.region == silent] = np.nan
+    found = rates.estimate(counts, "two-stage", covariates=table)
+    assert found.rate.isna().all() and "Too few places have deaths" in found.reason[1]
+
+
+def test_the_standard_error_is_the_spread_of_the_coefficient():
+    """Places of very different size, whose rates differ by more than the covariate explains."""
+
+    def data(seed):
+        rng = np.random.default_rng(seed)
+        x, cases = rng.normal(size=(60, 1)), rng.lognormal(8, 2, 60).round() + 1
+        deaths = rng.poisson(cases * 0.01 * np.exp(0.4 * x[:, 0] + rng.normal(0, 0.7, 60)))
+        return deaths * 1.0, cases, x, 4, SPREADS_TRIED
+
+    spread = np.std([two_stage_covariates.fit_em(*data(seed))[1] for seed in range(100)])
+    errors = [two_stage_covariates.standard_errors(*data(seed)) for seed in range(20)]
+    assert np.mean(errors) / spread == pytest.approx(1, abs=0.25)
+
+
+def test_the_standard_error_does_not_depend_on_the_order_of_places():
+    counts, table, _ = simulated(0, places=30)
+    errors = [
+        rates.estimate(counts.take(rows), "two-stage", covariates=table, L=2).std_error_x[0]
+        for rows in (range(30), range(29, -1, -1))
+    ]
+    assert 0 < errors[0] == pytest.approx(errors[1], rel=1e-3)
+
+
+@pytest.mark.parametrize(("options", "is_exact"), [({}, True), ({"L": 4}, False)])
+def test_smoothing_takes_the_exact_solver_unless_an_option_is_for_em(options, is_exact):
+    found = rates.estimate(districts(), "two-stage", half_life=7, **options)
+    assert ("death_gradient" in found) == is_exact

@@ -15,7 +15,9 @@ def assert_same_fits(counts, dates, L):
         batched = rates.estimate(counts, "two-stage", date=date)
         y, d, n = batched[["cases", "deaths", "population"]].to_numpy().T
         rate, cluster = plain.two_stage(y, d, n, L=L)
-        np.testing.assert_allclose(rate, batched.rate, rtol=1e-8, err_msg=str(date))
+        np.testing.assert_allclose(rate, batched.fitted_deaths / batched.fitted_cases, rtol=1e-8)
+        possible = np.where(rate > 1, np.nan, rate)
+        np.testing.assert_allclose(possible, batched.rate, rtol=1e-8, err_msg=str(date))
         points = rates.fit_two_stage(counts, date).deaths.mass_points  # two may coincide
         np.testing.assert_allclose(points[cluster - 1], points[batched.cluster.to_numpy(int) - 1])
 

@@ -10,9 +10,10 @@ from rates.data.dates import WEEK
 from rates.errors import RatesError, option
 from rates.estimation import option_names
 from rates.models import two_stage as published
+from rates.models.crude import lagged
 from rates.models.result import Estimate
 from rates.models.smoothing import discounted_sums
-from rates.validation import positive, whole
+from rates.validation import positive
 from rates_outbreak.delay import Delay, delay_weighted, is_auto
 from rates_outbreak.realtime.delay_learning import Learner
 
@@ -40,15 +41,15 @@ def two_stage(
     if delay is None and not is_auto(half_life):
         return published.two_stage(counts, columns, half_life=half_life, **options)  # type: ignore[arg-type]
     counts.require_even("A delay, or a half-life that is learned,")
-    lag = whole("lag", options.pop("lag", 0), 0, 10_000)
-    if lag and delay is not None:
+    if (lag := options.pop("lag", 0)) and delay is not None:
         raise RatesError(f"Give either {option('lag')} or {option('delay')}.")
-    cases, deaths = occurred(counts.cases), occurred(counts.deaths)
     if delay is None:
-        due, weights = shifted(cases, counts.periods(lag))[None], np.ones((1, *cases.shape))
+        cases, deaths = lagged(counts, np.arange(len(counts.dates)), lag, "two-stage")
+        due, weights = occurred(cases)[None], np.ones((1, *cases.shape))
+        deaths = np.where(np.isnan(cases), 0, deaths)  # they count only beside their cases
         extra = {}
     else:
-        due, weights, means = _under_each_delay(counts, delay)
+        (due, weights, means), deaths = _under_each_delay(counts, delay), occurred(counts.deaths)
         extra = {"delay_mean": np.tensordot(means, weights, 1)[:, columns]}
     own_due = (weights * due).sum(axis=0)
 

@@ -45,16 +45,13 @@ def fit_cases(y: Floats, n: Floats, design: Design) -> tuple[Mixtures, Floats]:
     return upper, y_tilde
 
 
-def fit_deaths(d: Floats, y_tilde: Floats, design: Design) -> tuple[Mixtures, Floats, Floats]:
-    """The lower mixtures, and any coefficients with their standard errors, for one period."""
+def fit_deaths(d: Floats, y_tilde: Floats, design: Design) -> tuple[Mixtures, Floats]:
+    """The lower mixtures, and the coefficients b. With covariates, a block is one period."""
     if not design.names:
-        return solve(d, y_tilde, design.solver, design.L, *design.death_spreads), *np.empty((2, 0))
-    centre = design.x.mean(axis=0)  # of the places that reported
-    fit, b = fit_em(d[0], y_tilde[0], design.x - centre, design.L, design.death_spreads)
-    errors = standard_errors(d[0], y_tilde[0], design.x - centre, fit, b)
-    fit = fit._replace(z=fit.z - centre @ b)
+        return solve(d, y_tilde, design.solver, design.L, *design.death_spreads), np.empty(0)
+    fit, b = fit_em(d[0], y_tilde[0], design.x, design.L, design.death_spreads)
     fields = (fit.z, fit.p, fit.disparity, fit.iterations, fit.iterations < MAX_ITERATIONS, np.nan)
-    return Mixtures(*(np.array([each]) for each in fields)), b, errors
+    return Mixtures(*(np.array([each]) for each in fields)), b
 
 
 def fit_block(block: tuple[Floats, Floats, Floats, Design]) -> tuple[Columns, Columns]:
@@ -73,14 +70,16 @@ def fit_block(block: tuple[Floats, Floats, Floats, Design]) -> tuple[Columns, Co
         return first, {}
     d, y_tilde = (each[np.ix_(has_deaths, design.complete)] for each in (d, y_tilde))
     try:
-        lower, b, errors = fit_deaths(d, y_tilde, design)
+        lower, b = fit_deaths(d, y_tilde, design)
     except NotEstimableError:
         return first, {}
     relative_risk = np.exp(design.x @ b)
     shared, cluster, probability = posterior(lower, d, y_tilde * relative_risk, design.solver)
     rate, effects = shared * relative_risk, Columns()
-    for name, coefficient, error in zip(design.names, b, errors, strict=True):
-        effects |= {f"coefficient_{name}": coefficient, f"std_error_{name}": error}
+    if design.names:
+        errors = standard_errors(d[0], y_tilde[0], design.x, design.L, design.death_spreads)
+        for name, coefficient, error in zip(design.names, b, errors, strict=True):
+            effects |= {f"coefficient_{name}": coefficient, f"std_error_{name}": error}
     return first, dict(
         effects,
         rate=rate,

@@ -60,7 +60,7 @@ def test_every_period_is_certified_and_no_worse_than_the_papers_fit(real, weekly
     )
     assert exact.date.nunique() == (159 if weekly else 365)
     assert (exact.case_gradient < 1e-6).all()
-    assert (exact.death_gradient < 1e-6).sum() == paper.rate.count()
+    assert (exact.death_gradient < 1e-6).sum() == paper.fitted_deaths.count()
     assert (exact.case_disparity <= paper.case_disparity + 1e-6).all()
     assert (exact.fitted_cases > 0).all()
 
