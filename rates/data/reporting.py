@@ -21,7 +21,7 @@ def unreported(counts: Counts, lag: int = 0, days: int = 1) -> tuple[Bools, Bool
     """
     both, is_late = np.array([counts.cases, counts.deaths]), counts.dates > PAPERS_END
     found = trailing_sum(~np.isnan(both) * 1.0, max(days // counts.step, 1)) == 0
-    if counts.blanks_may_be_zeros and is_late.any():
+    if counts.blanks_may_be_zeros:
         is_silent = (trailing_sum(occurred(both), SILENT_DAYS // counts.step) == 0) & is_late
         found |= (both < 0) & is_late & (days == 1)  # a correction is no report either
         blanks_so_far = np.cumsum(np.isnan(counts.deaths).mean(axis=0) * is_late)

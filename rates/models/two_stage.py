@@ -99,14 +99,16 @@ def fit_counts(
     design, n, known, _ = _design(counts, solver, K, L, spread, covariates, is_smoothed)
     no_cases, no_deaths = (each[:, columns] for each in _unreported(counts, lag, is_smoothed))
     is_fitted = known[:, None] & ~no_cases & ~no_deaths
-    has_cases, has_deaths = (((each > 0) & is_fitted).any(axis=0) for each in sums)
+    has_cases, has_deaths = np.array([((each > 0) & is_fitted).any(axis=0) for each in sums])
     effects = [f"{what}_{name}" for name in design.names for what in ("coefficient", "std_error")]
     gradients = ["case_gradient", "death_gradient"] if design.solver == "exact" else []
-    out = {name: np.full(is_fitted.shape, np.nan) for name in (*_COLUMNS, *effects, *gradients)}
+    out: dict[str, Floats] = {
+        name: np.full(is_fitted.shape, np.nan) for name in (*_COLUMNS, *effects, *gradients)
+    }
 
     pace = "exact" if design.names else design.solver
     blocks = list(_blocks(is_fitted, has_cases, 1 if design.names else _BLOCK_CELLS[pace]))
-    inputs = [
+    inputs: list[Any] = [
         (*(each.T[np.ix_(block, rows)] for each in sums), n[rows], design.among(rows[known]))
         for rows, block in blocks
     ]
@@ -285,9 +287,8 @@ def _design(
         table = covariates_of(covariates, counts, known)
     complete = table.notna().all(axis=1).to_numpy()
     x = (table[complete] - table[complete].mean()).to_numpy(float)
-    spreads = (CASE_SPREAD, SPREADS_TRIED if len(table.columns) else (DEATH_SPREAD,))
-    if spread is not None:
-        spreads = _spreads(spread)
+    usual = CASE_SPREAD, SPREADS_TRIED if len(table.columns) else (DEATH_SPREAD,)
+    spreads = usual if spread is None else _spreads(spread)
     return Design(solver, K, L, *spreads, complete, x, list(table)), counts.population, known, table
 
 

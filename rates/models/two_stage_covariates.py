@@ -50,6 +50,7 @@ def _from_start(
 ) -> tuple[Mixture, Floats]:
     _, disparity = e_step(d, y_tilde * np.exp(x @ b), centre, np.ones(1))
     nodes, weights = np.polynomial.hermite_e.hermegauss(L)
+    c: Floats
     c, q = centre + spread * nodes, weights / weights.sum()
     v, _ = e_step(d, y_tilde * np.exp(x @ b), c, q)
 

@@ -92,12 +92,8 @@ def _without_delay(method: str, options: dict[str, Any]) -> dict[str, Any]:
     if options.get("lag") or not is_auto(options.get("delay", AUTO)):
         unused = f"{option('delay')} or {option('lag')}"
         warn(f"The deaths have the dates of their cases, so no {unused} was applied.")
-    none: dict[str, Any] = {
-        "delay": AUTO if method == "realtime" else [1.0],
-        "lag": 0,
-    }  # realtime sees to it
-    if method == "two-stage":
-        none["delay"] = None
+    delays = {"realtime": AUTO, "delay-adjusted": [1.0]}  # realtime sees to it
+    none = {"delay": delays.get(method), "lag": 0}
     return options | {name: none[name] for name in none if name in method_options(method)}
 
 

@@ -15,6 +15,7 @@ from rates.models.result import Estimate
 from rates.models.smoothing import discounted_sums
 from rates.validation import positive
 from rates_outbreak.delay import Delay, delay_weighted, is_auto
+from rates_outbreak.realtime import check_history
 from rates_outbreak.realtime.delay_learning import Learner
 
 HALF_LIVES = (7.0, 14.0, 28.0, 56.0)  # in days
@@ -40,9 +41,10 @@ def two_stage(
     """
     if delay is None and not is_auto(half_life):
         return published.two_stage(counts, columns, half_life=half_life, **options)  # type: ignore[arg-type]
-    counts.require_even("A delay, or a half-life that is learned,")
+    check_history(counts, "A delay, or a half-life that is learned,")
     if (lag := options.pop("lag", 0)) and delay is not None:
         raise RatesError(f"Give either {option('lag')} or {option('delay')}.")
+    weights: Floats
     if delay is None:
         cases, deaths = lagged(counts, np.arange(len(counts.dates)), lag, "two-stage")
         due, weights = occurred(cases)[None], np.ones((1, *cases.shape))
@@ -81,7 +83,11 @@ def _under_each_delay(counts: Counts, delay: Delay) -> tuple[Floats, Floats, Flo
     learner = Learner(counts, delay)
     candidates = learner.candidates
     due = np.array([delay_weighted(occurred(counts.cases), each) for each in candidates.delays])
-    weights = np.ones(due.shape)
+    weights, opening = np.ones(due.shape), learner.exposure.opening
+    for now in range(len(counts.dates)) if opening.deaths.any() else ():  # it began before the file
+        until = np.full(len(counts.locations), now)
+        unseen = opening.unseen(until, now) - opening.unseen(until - 1, now)
+        due[..., now] += unseen * ~opening.is_total(now) * opening.deaths / (opening.deaths + 1)
     for last in learner.runs_for(list(range(len(counts.dates)))) if is_auto(delay) else ():
         for belief in learner.run(last):
             weights[..., belief.column] = belief.weights

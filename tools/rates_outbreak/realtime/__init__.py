@@ -89,13 +89,13 @@ def place_rates(counts: Counts, delay: Delay) -> Floats:
     return _from_counts(counts, np.array([len(counts.dates) - 1]), delay).rate[:, 0]
 
 
-def check_history(counts: Counts) -> None:
+def check_history(counts: Counts, method: str = "realtime") -> None:
     """A snapshot has no past to weigh by the delay."""
-    counts.require_even("realtime")
+    counts.require_even(method)
     reported = (~np.isnan(counts.cases) & ~np.isnan(counts.deaths)).any(axis=0).sum()
     if reported < 2 and np.nansum(counts.deaths):
         raise NotEstimableError(
-            f"realtime needs cases and deaths on at least 2 {counts.unit}s, and has {reported}."
+            f"{method} needs cases and deaths on at least 2 {counts.unit}s, and has {reported}."
         )
 
 
