@@ -38,7 +38,7 @@ SIGNATURES = {
     ),
     "fit_mixture": "(counts, exposure, k=None, spread=0.5, solver='paper')",
     "fit_poisson_mixture": "(counts)",
-    "fit_two_stage": "(counts, date=None, *, lag=0, solver='paper', K=None, L=None)",
+    "fit_two_stage": "(counts, date=None, *, lag=0, solver=None, K=None, L=None)",
     "forecast_deaths": "(counts, periods=7)",
     "plot": "(table, *, log=None)",
     "render_report": (

@@ -143,7 +143,7 @@ def test_refusals_under_load_all_exit_with_2(saved):
 
 def test_the_terminal_names_the_method_and_what_the_counts_are(capsys):
     for method in METHODS:
-        table = pd.DataFrame()
+        table = pd.DataFrame({"low": [0.1]})
         table.attrs = {"method": method, "unit": "day"}
         assert captions.of_estimates(table).startswith(f"Method {method}: ")
     assert main(["estimate", str(FIELD / "one_dated_death.csv")]) == 0

@@ -78,8 +78,9 @@ def test_deaths_above_cases_are_kept():
     )
     counts = rates.read(table, cases_column="new_cases", deaths_column="new_deaths")
     assert any("kept" in each.text for each in counts.notes)
-    with pytest.warns(rates.RatesWarning, match="above 1"):
-        assert rates.estimate(counts, "naive").rate[0] == 2.5
+    with pytest.warns(rates.RatesWarning, match="deaths outnumber the cases"):
+        row = rates.estimate(counts, "naive").iloc[0]
+    assert (row.cases, row.deaths) == (2, 5) and np.isnan(row.rate)
 
 
 def test_counts_past_32_bits_are_exact():

@@ -51,18 +51,6 @@ def _delay(form: str, mean: float, sd: float) -> Floats:
     return (np.pad(early, (0, max(len(late) - len(early), 0)))[: len(late)] + late) / 2
 
 
-def simulate_snapshots(real: Counts, seed: int) -> SimulatedWorld:
-    """Periods that follow the two-stage model itself: Poisson cases at their real weekly level,
-    and Poisson deaths at rates around 2% that differ by a factor of 2, with no delay."""
-    rng = np.random.default_rng(seed)
-    level = trailing_sum(occurred(real.cases), 7) / 7
-    truth = 0.02 * 2 ** rng.normal(size=level.shape)
-    cases, deaths = rng.poisson([level, level * truth]).astype(float)
-    return SimulatedWorld(
-        real.changed(cases=cases, deaths=deaths, name="simulated days"), truth, level
-    )
-
-
 def simulate_world(
     real: Counts,
     seed: int,

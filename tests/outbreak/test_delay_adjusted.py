@@ -17,12 +17,16 @@ def test_ebola_agrees_with_cfr(shared, days, expected):
 
 @pytest.mark.parametrize("weekly", [False, True])
 def test_the_true_rate_is_found_while_cases_still_rise(weekly):
-    table = rates.estimate(outbreak(wave(42, 9000), 0.1, 0), "delay-adjusted", weekly=weekly)
-    assert table.rate[0] == pytest.approx(0.1, rel=0.05)
+    counts = outbreak(wave(42, 9000), 0.1, 0)
+    told = rates.estimate(counts, "delay-adjusted", weekly=weekly, delay="gamma:14,8")
+    assert told.rate[0] == pytest.approx(0.1, rel=0.05)
+    learned = rates.estimate(counts, "delay-adjusted", weekly=weekly)
+    assert learned.low[0] < 0.1 < learned.high[0]
 
 
 def test_the_interval_at_200_million_cases_is_the_normal_one():
-    row = rates.estimate(counts_of([2e8] + [0] * 150, [0] * 150 + [2e6]), "delay-adjusted").iloc[0]
+    counts = counts_of([2e8] + [0] * 150, [0] * 150 + [2e6])
+    row = rates.estimate(counts, "delay-adjusted", delay="gamma:14,8").iloc[0]
     assert row.high - row.low == pytest.approx(2 * 1.96 * np.sqrt(0.01 * 0.99 / 2e8), rel=0.01)
 
 

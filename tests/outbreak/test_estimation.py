@@ -1,13 +1,15 @@
 """What holds for every method."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import rates
 from rates_outbreak import METHODS
-from tests.helpers import counts_of, districts, line_list
+from tests.helpers import command, counts_of, districts, line_list
 
 COUNTS = districts()
+WITHOUT_INTERVAL = ("two-stage", "slope", "poisson-mixture", "distributed-lag")
 OF_PATIENTS = ("kaplan-meier", "cure")
 PATIENTS = line_list(400, 0.3, 1, days=80, final=True).assign(place="Place 4")
 
@@ -23,7 +25,10 @@ def test_an_estimate_uses_no_later_data_and_has_the_one_shape(method):
     series = rates.estimate(counts, method, start="2021-02-27", end="2021-03-05", locations=place)
     alone = rates.estimate(counts.between(end=date), method, locations=place)
     assert list(alone)[:7] == ["location", "date", "cases", "deaths", "rate", "low", "high"]
-    assert alone.low[0] < alone.rate[0] < alone.high[0]
+    if method in WITHOUT_INTERVAL:
+        assert 0 < alone.rate[0] < 1 and series[["low", "high"]].isna().all(axis=None)
+    else:
+        assert alone.low[0] < alone.rate[0] < alone.high[0]
     pd.testing.assert_frame_equal(
         series[series.date == date].reset_index(drop=True), alone, rtol=1e-7
     )
@@ -76,3 +81,31 @@ def test_the_default_is_realtime_unless_the_data_are_a_snapshot():
     assert rates.estimate(COUNTS).attrs["method"] == "realtime"
     with pytest.warns(rates.RatesWarning, match="from two-stage"):
         assert rates.estimate("example").attrs["method"] == "two-stage"
+
+
+@pytest.mark.parametrize("method", [each for each in METHODS if each not in OF_PATIENTS])
+def test_no_rate_or_limit_is_impossible(method):
+    """Deaths come in a batch that outnumbers the cases, and most are then taken back."""
+    counts = COUNTS.between(end="2021-02-12").take([0, 1])
+    deaths = counts.deaths + np.r_[[0] * 30, 900, [0] * 4, -890, [0] * 4]
+    table = rates.estimate(counts.changed(deaths=deaths), method, start="2021-02-01")
+    values = table[["rate", "low", "high"]]
+    shares = values[["rate", "low"]] if method == "crude" else values  # its limits are a ratio's
+    assert not ((shares < 0) | (shares > 1)).any(axis=None)
+    assert table.reason[table.rate.isna()].notna().all()
+    assert values[table.rate.isna()].isna().all(axis=None)
+
+
+@pytest.mark.parametrize("method", ["naive", *WITHOUT_INTERVAL])
+def test_an_interval_is_mentioned_only_where_there_is_one(method, capsys, tmp_path):
+    COUNTS.to_frame().to_csv(path := tmp_path / "counts.csv", index=False)
+    status, out, _ = command(capsys, "estimate", path, "--method", method, "--location=Place 4")
+    table = rates.estimate(COUNTS, method, locations="Place 4")
+    legend = " ".join(text.get_text() for text in rates.plot(table).legends[0].get_texts())
+    mentions = [
+        "interval" in out,
+        " low " in out,
+        "interval" in legend,
+        " low " in rates.to_latex(table),
+    ]
+    assert (status, mentions) == (0, [method == "naive"] * 4)

@@ -29,7 +29,25 @@ def test_it_agrees_with_rs_survival():
         [DIED, RECOVERED, rate], abs=1e-10
     )
     size = rate * (1 - rate) / STD_ERROR**2
-    assert row.low == pytest.approx(stats.beta.ppf(0.025, rate * size, (1 - rate) * size + 1))
+    assert row.high == pytest.approx(stats.beta.ppf(0.975, rate * size + 1, (1 - rate) * size))
+    assert row.low <= stats.beta.ppf(0.025, rate * size, (1 - rate) * size + 1)
+
+
+@pytest.mark.parametrize("method", ["kaplan-meier", "cure"])
+def test_the_interval_holds_the_rate_when_recoveries_are_recorded_late(method):
+    late = stats.gamma(8, scale=6)
+    rows = pd.concat(
+        rates.estimate(line_list(400, 0.2, seed, days=50, to_recovery=late), method)
+        for seed in range(10)
+    )
+    assert ((rows.low < 0.2) & (rows.high > 0.2)).mean() >= 0.9
+
+
+def test_with_every_outcome_known_the_interval_is_the_binomial_one():
+    patients = line_list(300, 0.4, 0, final=True)
+    row = rates.estimate(patients, "kaplan-meier").iloc[0]
+    exact = stats.binomtest(patients.truth.sum(), 300).proportion_ci()
+    assert [row.low, row.high] == pytest.approx([exact.low, exact.high])
 
 
 def test_it_covers_once_patients_have_had_time_to_recover():

@@ -48,7 +48,7 @@ def test_a_zero_rate_keeps_a_linear_scale_and_a_lone_rate_is_a_dot():
 
 @pytest.mark.parametrize("dates", [{}, {"start": "2021-03-01"}])
 def test_methods_are_told_apart(dates):
-    names = ["naive", "delay-adjusted"]
+    names = ["naive", "resolved"]
     tables = [rates.estimate(districts(), name, **dates).assign(method=name) for name in names]
     (legend,) = rates.plot(pd.concat(tables)).legends
     assert [text.get_text() for text in legend.get_texts()] == names

@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 import rates
-from tests.helpers import counts_of, line_list, note, outbreak
+from rates_outbreak.realtime import late_reports
+from tests.helpers import FIELD, counts_of, line_list, note, outbreak
 
 LAST = pd.Timestamp("2021-05-03")
 
@@ -171,3 +172,20 @@ def test_weeks_that_lack_two_fifths_of_their_deaths_are_named():
         deaths = outbreak([1000] * 80, 0.02, seed).deaths.astype(int)
         found.append(flagged(np.random.default_rng(seed).binomial(deaths, share_in)).iloc[-1])
     assert np.mean(found) >= 0.8
+
+
+def test_late_deaths_widen_the_interval_to_hold_the_rate(monkeypatch):
+    """The file's rate is 2%, and its deaths are entered two weeks late on average."""
+    row = rates.estimate(FIELD / "late_deaths.csv").iloc[0]
+    assert row.low < 0.02 < row.high and "look incomplete" in row.reason
+    monkeypatch.setattr(late_reports, "SHORTFALL", 0)
+    unaware = rates.estimate(FIELD / "late_deaths.csv").iloc[0]
+    assert unaware.high < 0.02 and unaware.rate < row.rate and unaware.low == row.low
+
+
+def test_the_allowance_for_late_deaths_uses_no_later_data():
+    counts = rates.read(FIELD / "late_deaths.csv")
+    series = rates.estimate(counts, start=counts.dates[-10]).set_index("date")
+    for date in counts.dates[-10::3]:
+        then = rates.estimate(counts.between(end=date)).iloc[0]
+        assert [then.rate, then.high] == pytest.approx(series.loc[date, ["rate", "high"]].tolist())

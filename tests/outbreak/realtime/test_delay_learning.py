@@ -105,7 +105,9 @@ def test_later_data_do_not_change_an_estimate(method):
 
 def test_the_delay_adjusted_rate_can_learn_the_delay_too():
     counts = outbreak([TWO_WAVES[:150]] * 4, 0.1, 0, with_mean(4))
-    assumed, learned = (rates.estimate(counts, "delay-adjusted", delay=d) for d in (None, "auto"))
+    assumed, learned = (
+        rates.estimate(counts, "delay-adjusted", delay=d) for d in ("gamma:14,8", None)
+    )
     assert "delay_mean" not in assumed
     assert assumed.rate.mean() > 0.115
     assert learned.rate.mean() == pytest.approx(0.1, rel=0.05)

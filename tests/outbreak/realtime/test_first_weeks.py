@@ -1,11 +1,13 @@
+from itertools import product
+
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
 
 import rates
-from analysis.trials.worlds import score_starts
 from tests.helpers import FIELD, counts_of, outbreak, wave
+from tests.outbreak.simulation import simulate_start
 
 GROWING = outbreak(np.round(20 * 1.1 ** np.arange(40)).astype(int), 0.05, 0)
 
@@ -15,8 +17,14 @@ def test_sars_is_in_the_interval_on_every_day(real):
     assert ((table.low < 0.17) & (table.high > 0.17)).all()
 
 
-def test_the_interval_covers_in_each_of_six_weeks_whatever_the_delay():
-    assert score_starts(["gamma:3,2", "gamma:25,12", "lognormal:25,20"]).coverage.min() >= 0.85
+@pytest.mark.parametrize("delay", ["gamma:3,2", "gamma:25,12", "lognormal:25,20"])
+def test_the_interval_covers_in_each_of_six_weeks_whatever_the_delay(delay):
+    kinds, covered = product((2, 20), (0.03, 0.07, 0.11), (0.01, 0.1, 0.5), range(2)), []
+    for seed, (first_cases, growth, rate, _) in enumerate(kinds):
+        counts = simulate_start(seed, first_cases, growth, rate, delay)
+        weeks = rates.estimate(counts, start=counts.dates[6]).iloc[::7]
+        covered.append((weeks.low <= rate) & (rate <= weeks.high))
+    assert np.mean(covered, axis=0).min() >= 0.85
 
 
 @pytest.mark.parametrize("method", ["realtime", "delay-adjusted"])
@@ -59,13 +67,6 @@ def test_one_row_a_place_is_no_series():
     for method in ("realtime", "delay-adjusted"):
         with pytest.raises(rates.RatesError, match="has one count"):
             rates.estimate(method=method, **options)
-
-
-def test_the_default_delay_is_named_unless_one_is_given(recwarn):
-    rates.estimate(GROWING, "delay-adjusted", delay="gamma:14,8")
-    assert not recwarn
-    with pytest.warns(rates.RatesWarning, match="COVID-19's"):
-        rates.estimate(GROWING, "delay-adjusted")
 
 
 @pytest.mark.parametrize("method", ["realtime", "delay-adjusted"])

@@ -19,8 +19,8 @@ def trend_of(counts):
 
 
 def course(factor, seed, deaths_a_week=15, weeks=26):
-    """Steady cases, whose rate changes by this factor over the last ten weeks."""
-    shape = factor ** np.clip(np.arange(7 * weeks) / 70 - weeks / 10 + 1, 0, 1)
+    """Steady cases, whose rate changes by this factor in the three weeks between the periods."""
+    shape = factor ** np.clip((np.arange(-7 * weeks, 0) + 56) / 21, 0, 1)
     cases = np.random.default_rng(seed + 999).poisson(deaths_a_week / 7 / 0.02, 7 * weeks)
     return outbreak(cases, 0.02 * shape / shape[-70:].mean(), seed).changed(recoveries=None)
 
@@ -84,7 +84,8 @@ def test_periods_of_counts_add_up_and_follow_each_places_rate():
     assert table.deaths[:-1].sum() == table.deaths.iloc[-1] == counts.deaths.sum()
     assert table.cases[:-1].tolist() == [27_000] * 4
     np.testing.assert_allclose(table.rate[:-1], [0.04, 0.01, 0.08, 0.02], rtol=0.35)  # they blur
-    assert (table.ratio_high[[1, 3]] < 0.5).all()
+    later = table.iloc[[1, 3]]
+    assert ((later.ratio_low < 0.25) & later.ratio_high.between(0.25, 1)).all()
 
 
 def test_the_last_days_of_counts_have_no_rate_yet():

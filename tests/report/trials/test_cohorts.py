@@ -1,35 +1,42 @@
-"""The scores on real outbreaks, against figures that were computed outside this project's code.
+"""The trials on real outbreaks, and the rules that their stored scores must meet.
 
 `make scores ARGS=--check` shows that the stored scores are those of today's code.
 """
-
-from functools import partial
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import rates
-from analysis.trials import line_lists, rivals
-from analysis.trials.cohorts import RIVALS
+from analysis.trials import intervals, steps
 from analysis.trials.outbreaks import datings
-from analysis.trials.scoring import leave_one_out, score
+from analysis.trials.scoring import score
 from rates.data.summing import combined
 from rates_outbreak.realtime.late_reports import looks_incomplete
-from tests.helpers import ROOT, counts_of
+from tests.helpers import ROOT, districts
+
+NOT_PRINTED = ["slope", "distributed-lag", "poisson-mixture"]
 
 
-def stored(name, estimator=None):
-    scores = pd.read_csv(ROOT / f"analysis/scores/{name}.csv", index_col=["estimator", "outbreak"])
-    return scores.xs(estimator) if estimator else scores
+def stored(name):
+    return pd.read_csv(ROOT / f"analysis/scores/{name}.csv", index_col=["estimator", "outbreak"])
 
 
-def test_the_fair_ratio_scores_as_in_an_independent_computation():
-    found = stored("cohorts", "fair ratio")
-    assert found.rows.tolist()[:9] == [974, 974, 117, 1594, 1596, 50, 224, 226, 71]
-    assert found.error.groupby("outbreak", sort=False).mean().tolist() == pytest.approx(
-        [0.198, 0.087, 0.151, 0.307, 0.452, 0.235], abs=0.001
-    )
+@pytest.mark.parametrize("name", ["from-counts", "from-lists", "now", "of-ratios"])
+def test_each_printed_interval_covers_nine_in_ten_and_eight_in_ten_everywhere(name):
+    coverage = stored(f"intervals-{name}").coverage.unstack().drop(NOT_PRINTED, errors="ignore")
+    assert coverage.mean(axis=1).min() >= 0.9 and coverage.min(axis=None) >= 0.8
+
+
+def test_the_trend_from_counts_finds_most_threefold_changes():
+    tally = stored("verdicts").loc["The trend, from counts"].sum()
+    assert tally.found >= 0.7 * tally.large > 0
+
+
+def test_the_errors_meet_their_targets():
+    learned = stored("steps").error["The delay and the half-life learned"]
+    assert learned[["Malaysia", "Mexico", "Guinea", "Colombia"]].mean() <= 0.25
+    assert stored("rivals").error["The real-time estimator"][list(steps.PERIODS)].mean() <= 0.18
 
 
 @pytest.mark.parametrize(
@@ -46,48 +53,22 @@ def test_the_recorded_delays_are_those_of_the_line_lists(real, name, source, del
     assert [each.recorded_delay for each in datings(name)] == pytest.approx(delays, abs=0.5)
 
 
-def test_realtime_meets_its_targets_with_no_options():
-    found = stored("released", "realtime")
-    assert found.error.groupby("outbreak").mean().mean() <= 0.18
-    assert found.coverage.min() >= 0.85
-
-
-def test_the_first_deaths():
-    found = stored("first-deaths", "realtime")
-    assert found.error["Congo"] <= 0.25 and found.coverage["Congo"] >= 0.85
-    others = found.drop(["All", "Congo"])
-    assert np.average(others.error, weights=others.rows) <= 0.258  # that of an earlier release
-
-
-def test_the_dates_of_report_mend_the_files_as_they_stood():
-    errors = stored("as-they-stood").error
-    reports, counts = errors["realtime, with the dates of report"], errors["realtime"]
-    assert reports["Malaysia"] <= 0.23 < counts["Malaysia"]
-    assert (reports <= 1.01 * counts).all()
-
-
-def test_ages_lower_the_error():
-    found = stored("ages").groupby("estimator").mean()
-    assert found.error["ages"] < 0.95 * found.error["counts"]
-    assert found.coverage["ages"] >= found.coverage["counts"]
-
-
 @pytest.fixture(scope="module")
 def malaysia(real):
     real("malaysia-2023")
-    return line_lists.unlinked("Malaysia", 1, age_column="none")
+    return datings("Malaysia")[1]
 
 
 def test_a_rebuilt_file_is_the_file_read_as_of_that_day(malaysia):
     (cases, deaths), day = rates.download("malaysia-2023"), pd.Timestamp("2021-07-25")
     read = rates.read(cases, deaths_file=deaths, repeats="keep", as_of=day)
-    np.testing.assert_array_equal(read.deaths, line_lists.on_the_day(malaysia, day).deaths)
+    np.testing.assert_array_equal(read.deaths, intervals._as_it_stood(malaysia, day).deaths)
 
 
 def test_counts_alone_show_most_of_malaysias_incomplete_weeks(malaysia):
-    whole, weeks = combined(malaysia), []
-    for day in datings("Malaysia")[1].dates:
-        final, stood = whole.between(end=day), line_lists.on_the_day(whole, day)
+    whole, weeks = combined(malaysia.counts), []
+    for day in malaysia.dates:
+        final, stood = whole.between(end=day), combined(intervals._as_it_stood(malaysia, day))
         share_in = stood.deaths[0, -7:].sum() / max(final.deaths[0, -7:].sum(), 1)
         weeks.append([share_in, *(looks_incomplete(each)[0, -1] for each in (stood, final))])
     share_in, as_it_stood, once_whole = np.transpose(weeks)
@@ -95,52 +76,24 @@ def test_counts_alone_show_most_of_malaysias_incomplete_weeks(malaysia):
     assert not once_whole.any()
 
 
-CASES = (
-    "1 1 1 2 4 6 8 12 18 25 34 45 58 74 91 109 128 147 164 179 190 198 200 198 190 179 164 147 128 "
-    "109 91 74 58 45 34 25 18 12 8 6"
-)
-DEATHS = (
-    "0 0 0 0 0 0 0 0 0 3 3 1 3 2 8 9 10 9 7 13 26 15 24 34 39 51 30 51 54 37 35 33 34 29 31 30 24 "
-    "15 10 5"
-)
-# From cfr 0.2.0's cfr_time_varying, with a gamma density of mean 7 and smoothing_window = 7.
-FROM_R = {
-    8: (0, 0, 0.7075982262),
-    14: (0.3076923077, 0.1432599979, 0.5178964364),
-    21: (0.2330097087, 0.1553568162, 0.3265763361),
-    32: (0.2462686567, 0.1759813179, 0.3281094677),
-}
-
-
-def test_the_time_varying_rival_is_that_of_rs_cfr():
-    counts = counts_of(*(np.array(each.split(), float) for each in (CASES, DEATHS)))
-    days, (rate, low, high) = np.array(list(FROM_R)), np.transpose(list(FROM_R.values()))
-    deaths, outcomes = rivals.cfr_series(counts, 7, 7)
-    assert np.isnan(outcomes[0, 6]) and (deaths / outcomes)[0, days] == pytest.approx(rate)
-    a_week_later = rivals.time_varying(counts, days + 7, 7, 7)
-    assert [*a_week_later.low[0], *a_week_later.high[0]] == pytest.approx([*low, *high])
-
-
-@pytest.mark.parametrize("name", list(RIVALS)[::7])
-def test_no_rival_sees_later_data(name):
-    counts = counts_of(*(np.array(each.split(), float) for each in (CASES, DEATHS)))
-    estimator = partial(RIVALS[name], columns=np.array([25]))
-    np.testing.assert_allclose(estimator(counts), estimator(counts.between(end=counts.dates[25])))
+def test_the_shrunk_ratio_sees_no_later_data():
+    counts, rival, columns = districts(), steps.RATIOS["7, 28"], np.array([40])
+    cut = counts.between(end=counts.dates[40])
+    np.testing.assert_allclose(rival(counts, columns).rate, rival(cut, columns).rate)
 
 
 def test_the_scores_of_an_interval():
     logs = {"rate": [-2, -3], "low": [-2.5, -3.1], "high": [-1.5, -2.1], "truth": -2}
-    found = score(np.exp(pd.DataFrame(logs)).assign(died=10)).mean()
-    assert found[["error", "coverage", "width", "interval_score"]].tolist() == (
-        pytest.approx([0.5, 0.5, 1, 1 + 40 * 0.1 / 2])
-    )
-    assert found.widened_coverage == 1
+    sure, by_chance = (score(np.exp(pd.DataFrame(logs)).assign(chance=x)).mean() for x in (0, 0.3))
+    assert sure[["error", "coverage", "width"]].tolist() == pytest.approx([0.5, 0.5, 1])
+    assert by_chance.coverage == 1
 
 
 def test_an_outbreak_has_no_say_in_the_settings_that_score_it():
-    errors = [0.1, 0.9, 0.3, 0.2]
-    tried = pd.DataFrame(
-        {"outbreak": list("AABB"), "estimator": ["any: x", "any: y"] * 2, "truth": 0.1}
+    errors = pd.DataFrame(0.3, ["x", "y"], list(steps.PERIODS))
+    errors.loc["x"], errors["Mexico"] = 0.29, [0.9, 0.1]
+    tried = (
+        errors.rename_axis("estimator").reset_index().melt("estimator", None, "outbreak", "error")
     )
-    tried = tried.assign(rate=0.1 * np.exp(errors), low=0, high=1, series="one")
-    assert leave_one_out(score(tried)).error.tolist() == pytest.approx([0.9, 0.3])
+    found = steps._tuned_elsewhere(tried).set_index("outbreak").error
+    assert found["Mexico"] == 0.9 and (found.drop("Mexico") == 0.3).all()
