@@ -228,7 +228,7 @@ def fit_two_stage(
     if not y.any() or not d.any():
         raise NotEstimableError(_NO_DEATHS if y.any() else _NO_CASES)
     upper, y_tilde = fit_cases(y, n, design)
-    lower, b = fit_deaths(d[:, has], y_tilde[:, has], design)
+    lower, b, _ = fit_deaths(d[:, has], y_tilde[:, has], design)
     relative_risk = np.exp(design.x @ b)
     fit = described(lower, d[:, has], y_tilde[:, has] * relative_risk, solver)
 

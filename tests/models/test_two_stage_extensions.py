@@ -190,8 +190,8 @@ def test_the_standard_error_is_the_spread_of_the_coefficient():
         deaths = rng.poisson(cases * 0.01 * np.exp(0.4 * x[:, 0] + rng.normal(0, 0.7, 60)))
         return deaths * 1.0, cases, x, 4, SPREADS_TRIED
 
-    spread = np.std([two_stage_covariates.fit_em(*data(seed))[1] for seed in range(100)])
-    errors = [two_stage_covariates.standard_errors(*data(seed)) for seed in range(20)]
+    fits = [two_stage_covariates.fit_em(*data(seed)) for seed in range(100)]
+    spread, errors = np.std([fit.b for fit in fits]), [fit.std_error for fit in fits]
     assert np.mean(errors) / spread == pytest.approx(1, abs=0.25)
 
 

@@ -53,7 +53,8 @@ def is_line_list(sheet: pd.DataFrame, reading: Reading) -> bool:
     if not all(word(label) in flags for title in deaths for label in cells.sample(sheet[title])):
         return False
     codes = {word(label) for title in deaths for label in sheet[title].unique().tolist()}
-    if "2" in codes and "0" not in codes and len(sheet) > cells.MOST_LABELS:
+    are_codes = "2" in codes and "0" not in codes and not any(name_of(t).kind for t in deaths)
+    if are_codes and len(sheet) > cells.MOST_LABELS:
         return True  # it is coded as 1 and 2, since counts so small would also have zeros
     counted = [title for title in cases if set(cells.sample(sheet[title])) != {"1"}]
     if any(name_of(t).kind for t in cases + deaths) or [

@@ -8,7 +8,7 @@ from rates.arrays import Bools, Floats
 from rates.errors import NotEstimableError
 from rates.models.mixture import posterior, solve
 from rates.models.mixture.em import Mixtures
-from rates.models.two_stage_covariates import fit_em, standard_errors
+from rates.models.two_stage_covariates import fit_em
 from rates.models.two_stage_plain import MAX_ITERATIONS
 
 Columns = dict[str, Any]
@@ -45,13 +45,14 @@ def fit_cases(y: Floats, n: Floats, design: Design) -> tuple[Mixtures, Floats]:
     return upper, y_tilde
 
 
-def fit_deaths(d: Floats, y_tilde: Floats, design: Design) -> tuple[Mixtures, Floats]:
-    """The lower mixtures, and the coefficients b. With covariates, a block is one period."""
+def fit_deaths(d: Floats, y_tilde: Floats, design: Design) -> tuple[Mixtures, Floats, Floats]:
+    """The lower mixtures, and any coefficients b with their standard errors, of one period."""
     if not design.names:
-        return solve(d, y_tilde, design.solver, design.L, *design.death_spreads), np.empty(0)
-    fit, b = fit_em(d[0], y_tilde[0], design.x, design.L, design.death_spreads)
-    fields = (fit.z, fit.p, fit.disparity, fit.iterations, fit.iterations < MAX_ITERATIONS, np.nan)
-    return Mixtures(*(np.array([each]) for each in fields)), b
+        none = np.empty(0)
+        return solve(d, y_tilde, design.solver, design.L, *design.death_spreads), none, none
+    fit = fit_em(d[0], y_tilde[0], design.x, design.L, design.death_spreads)
+    fields = (fit.c, fit.q, fit.disparity, fit.iterations, fit.iterations < MAX_ITERATIONS, np.nan)
+    return Mixtures(*(np.array([each]) for each in fields)), fit.b, fit.std_error
 
 
 def fit_block(block: tuple[Floats, Floats, Floats, Design]) -> tuple[Columns, Columns]:
@@ -70,16 +71,14 @@ def fit_block(block: tuple[Floats, Floats, Floats, Design]) -> tuple[Columns, Co
         return first, {}
     d, y_tilde = (each[np.ix_(has_deaths, design.complete)] for each in (d, y_tilde))
     try:
-        lower, b = fit_deaths(d, y_tilde, design)
+        lower, b, errors = fit_deaths(d, y_tilde, design)
     except NotEstimableError:
         return first, {}
     relative_risk = np.exp(design.x @ b)
     shared, cluster, probability = posterior(lower, d, y_tilde * relative_risk, design.solver)
     rate, effects = shared * relative_risk, Columns()
-    if design.names:
-        errors = standard_errors(d[0], y_tilde[0], design.x, design.L, design.death_spreads)
-        for name, coefficient, error in zip(design.names, b, errors, strict=True):
-            effects |= {f"coefficient_{name}": coefficient, f"std_error_{name}": error}
+    for name, coefficient, error in zip(design.names, b, errors, strict=True):
+        effects |= {f"coefficient_{name}": coefficient, f"std_error_{name}": error}
     return first, dict(
         effects,
         rate=rate,
