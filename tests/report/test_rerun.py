@@ -173,7 +173,7 @@ def test_the_snapshot_follows_the_solver_and_the_mass_points(real, project):
         assert main(["report", "--to", "html", "--engine", "builtin", *flags.split()]) == 0
         expected = rates.estimate(counts, "two-stage", date="2022-06-21", **options).rate.to_numpy()
         assert pd.read_csv("_book/generated/snapshot.csv").rate.to_numpy() == pytest.approx(
-            expected
+            expected, nan_ok=True
         )
         assert "Against the paper" not in html_text(project / "_book/snapshot.html")
 

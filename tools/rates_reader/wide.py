@@ -79,6 +79,7 @@ def infer_across(sheet: pd.DataFrame, reading: Reading) -> None:
     labels = {found[t] for t in found if t not in odd and not name_of(found[t]).has(TOTAL)}
     are_all_taken = all(t in found and t not in odd for t in titles if name_of(t).role)
     are_places = not any(DATE in each for each in patterns) and not place_titles(titles)
+    has_odd_counts = any(name_of(title).role for title in odd)
     are_all_paired = (
         len(found) == len(patterns) * len(set(found.values())) > len(set(found.values()))
     )
@@ -86,7 +87,7 @@ def infer_across(sheet: pd.DataFrame, reading: Reading) -> None:
     if len(labels) > 1 and are_all_taken and (are_places or all(DATE in x for x in patterns)):
         reading.infer("across", patterns, "as the columns' names run")
         reading.infer("not_across", odd, "as they are no counts of places")
-    elif labels and odd and are_places and are_all_paired:
+    elif labels and odd and are_places and (are_all_paired or (len(labels) > 1 and has_odd_counts)):
         choices = {"If all are places": {"across": patterns}}
         choices["If not, name the columns, as in"] = {"cases_column": odd[:1]}
         reading.ask(f"Some columns may be places, but {cells.quoted(odd)} may not.", choices)
