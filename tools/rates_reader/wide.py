@@ -1,7 +1,6 @@
 """Tables whose columns are places or dates, or whose rows say what they count, made plain."""
 
 import re
-from collections import Counter
 
 import numpy as np
 import pandas as pd
@@ -51,14 +50,15 @@ def matches(titles: list[str], pattern: str) -> dict[str, str]:
 
 def _patterns(titles: list[str]) -> dict[str, str]:
     """For each role, the pattern that most titles fit: a plain name beside a date or a place."""
-    tally = Counter[str]()
+    found = []
     for title in titles:
         for gap in re.finditer(_SEPARATORS, title):
             before, after = title[: gap.start()], title[gap.end() :]
             for words, label, form in ((before, after, "{0}{1}{2}"), (after, before, "{2}{1}{0}")):
                 if name_of(words).role and name_of(words).is_plain and _is_label(label):
-                    tally[form.format(words, gap[0], DATE if _is_date(label) else PLACE)] += 1
-    return {name_of(each).role: each for each in sorted(tally, key=lambda x: (tally[x], len(x)))}
+                    found.append(form.format(words, gap[0], DATE if _is_date(label) else PLACE))
+    ranked = sorted(dict.fromkeys(found), key=lambda x: (len(matches(titles, x)), len(x)))
+    return {name_of(each).role: each for each in ranked}
 
 
 def _is_label(label: str) -> bool:
@@ -79,7 +79,6 @@ def infer_across(sheet: pd.DataFrame, reading: Reading) -> None:
     labels = {found[t] for t in found if t not in odd and not name_of(found[t]).has(TOTAL)}
     are_all_taken = all(t in found and t not in odd for t in titles if name_of(t).role)
     are_places = not any(DATE in each for each in patterns) and not place_titles(titles)
-    has_odd_counts = any(name_of(title).role for title in odd)
     are_all_paired = (
         len(found) == len(patterns) * len(set(found.values())) > len(set(found.values()))
     )
@@ -87,7 +86,7 @@ def infer_across(sheet: pd.DataFrame, reading: Reading) -> None:
     if len(labels) > 1 and are_all_taken and (are_places or all(DATE in x for x in patterns)):
         reading.infer("across", patterns, "as the columns' names run")
         reading.infer("not_across", odd, "as they are no counts of places")
-    elif labels and odd and are_places and (are_all_paired or (len(labels) > 1 and has_odd_counts)):
+    elif labels and odd and are_places and are_all_paired:
         choices = {"If all are places": {"across": patterns}}
         choices["If not, name the columns, as in"] = {"cases_column": odd[:1]}
         reading.ask(f"Some columns may be places, but {cells.quoted(odd)} may not.", choices)
