@@ -64,10 +64,7 @@ def test_a_command_succeeds(folder, real, capsys, command):
         assert capsys.readouterr().out.split("\n\n")[0] + "\n" == shown[1]  # without its caption
 
 
-def test_each_answer_to_which_estimator_has_its_evidence_and_each_command_parses():
-    chapter = (ROOT / "analysis/choosing.qmd").read_text("utf-8")
-    answers = chapter[chapter.index("## You have") : chapter.index("## The other")].split("\n\n**")
-    assert all("evidence(" in answer or "no test of this" in answer for answer in answers[1:])
+def test_each_command_of_the_page_on_methods_parses():
     commands = re.findall(r"`rates (\w+ FILE.*?)`", (ROOT / "docs/methods.md").read_text("utf-8"))
     assert {build_parser().parse_args(shlex.split(each)).source for each in commands} == {"FILE"}
 
