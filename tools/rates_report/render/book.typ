@@ -42,12 +42,12 @@ $shared$
 
 $if(without-cover)$
 #set page(numbering: "1")
-#block(below: 0.7em, par(justify: false, text(size: 15pt, weight: "bold")[$title$]))
+#block(below: 0.7em, par(justify: false, text(hyphenate: false, size: 15pt, weight: "bold")[$title$]))
 #text(fill: luma(90))[$author$]
 #v(-5mm)
 $else$
 #v(35mm)
-#text(size: 32pt, weight: "bold", fill: accent)[$title$]
+#text(hyphenate: false, size: 32pt, weight: "bold", fill: accent)[$title$]
 #block(above: 1.4em, text(size: 15pt)[$subtitle$])
 #text(fill: luma(90))[$author$]
 #v(16mm)
