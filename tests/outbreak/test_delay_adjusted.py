@@ -30,7 +30,7 @@ def test_the_interval_at_200_million_cases_is_the_normal_one():
     assert row.high - row.low == pytest.approx(2 * 1.96 * np.sqrt(0.01 * 0.99 / 2e8), rel=0.01)
 
 
-def test_more_deaths_than_outcomes_give_a_bounded_answer_and_a_warning():
-    with pytest.warns(rates.RatesWarning, match="exceed the expected outcomes"):
+def test_more_deaths_than_outcomes_give_no_rate():
+    with pytest.warns(rates.RatesWarning, match="outnumber the cases that are due"):
         row = rates.estimate(counts_of([10] * 5, [5] * 5), "delay-adjusted").iloc[0]
-    assert 0 <= row.low < row.rate == row.high == 1
+    assert row[["rate", "low", "high"]].isna().all() and row.deaths > row.known_outcomes

@@ -7,7 +7,6 @@ from scipy.special import expit, logit, rel_entr
 
 from rates.arrays import Z95, Floats, Ints, ratio
 from rates.data.counts import Counts
-from rates.errors import option, warn
 from rates.models.result import Estimate, totals
 from rates_outbreak.delay import AUTO, Delay, delay_weighted, delay_weights, is_auto
 from rates_outbreak.grid import require_course
@@ -18,6 +17,9 @@ from rates_outbreak.realtime.opening import Opening
 
 _LEAST_LOGIT, _MOST_LOGIT = -40, 36  # as near to 0 and to 1 as rounding lets a rate come
 _BISECTIONS = 45
+TOO_MANY = (
+    "The deaths outnumber the cases that are due. The delay is shorter, or cases are missing."
+)
 # Real delays drift, and have longer tails than a gamma. While deaths are still to come, this
 # standard deviation of the log rate allows for that. It was chosen on six real outbreaks.
 MODEL_SD = 0.1
@@ -65,18 +67,13 @@ def _adjusted(counts: Counts, columns: Ints, outcomes: Floats) -> tuple[Estimate
     delayed: Floats = np.ones(cases.shape)
     if (at_case := counts.deaths_at_case) is not None:
         known, delayed = _with_undated(known, cases, deaths, np.cumsum(at_case, axis=1)[:, columns])
-    rate = ratio(deaths, known).clip(0, 1)
-    excess = (deaths > known) & (cases > 0)
-    rate[excess] = 1.0
-    low, high = _likelihood_interval(rate, known.clip(0))
+    rate = ratio(deaths, known)
+    low, high = _likelihood_interval(rate.clip(0, 1), known.clip(0))
     result = Estimate(cases, deaths, rate, low, high, {"known_outcomes": known})
     result.undefined(cases <= 0, "There are no cases yet.")
     result.undefined(np.isnan(rate), "No outcome is due yet.")
     result.undefined(deaths < 0, "Deaths to date are negative.")
-    if excess.any():
-        text = "Deaths exceed the expected outcomes, so the rate is capped at 1."
-        result.explain(excess, text)
-        warn(f"{text} The delay may be shorter than {option('delay')} says, or cases are missing.")
+    result.undefined(deaths > known, TOO_MANY)
     return result, delayed
 
 
@@ -113,7 +110,7 @@ def _with_learned_delay(counts: Counts, columns: Ints) -> Estimate:
     means, none = learner.candidates.means, np.zeros(len(counts.locations))
     so_far = ConvolvedTotals(np.nan_to_num(counts.cases), learner.candidates.delays)
     found = {}
-    for belief in chain(*map(learner.run, learner.runs_for(list(columns)))):
+    for belief in chain(*map(learner.run, learner.runs_for(columns))):
         if belief.column in columns:
             due = so_far.between(-1, belief.column).clip(0)
             due += learner.exposure.opening.head_start(belief.column)

@@ -88,7 +88,7 @@ def _under_each_delay(counts: Counts, delay: Delay) -> tuple[Floats, Floats, Flo
         until = np.full(len(counts.locations), now)
         unseen = opening.unseen(until, now) - opening.unseen(until - 1, now)
         due[..., now] += unseen * ~opening.is_total(now) * opening.deaths / (opening.deaths + 1)
-    for last in learner.runs_for(list(range(len(counts.dates)))) if is_auto(delay) else ():
+    for last in learner.runs_for(np.arange(len(counts.dates))) if is_auto(delay) else ():
         for belief in learner.run(last):
             weights[..., belief.column] = belief.weights
     return due, weights, candidates.means

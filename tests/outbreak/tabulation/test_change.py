@@ -70,8 +70,6 @@ def test_a_ratio_holds_the_truth_while_most_recent_patients_are_still_ill():
     rows = pd.DataFrame(rates.tabulate(doubling(seed), **options).iloc[1] for seed in range(RUNS))
     assert (rows.unknown > 0.8 * rows.cases).all()
     assert ((rows.ratio_low < 2) & (rows.ratio_high > 2)).mean() >= 0.9
-    low, high = rows.reason.str.extract(r"may be from (\d+)% to (\d+)%").astype(int).to_numpy().T
-    assert ((low <= 40) & (high >= 40)).mean() >= 0.9
     assert ((rows.low < 0.4) & (rows.high > 0.4)).mean() >= 0.9
     row = rates.tabulate(FIELD / "doubled.csv", options["by"], reference="before").iloc[1]
     assert 1 < row.ratio_low < 2 < row.ratio_high

@@ -7,7 +7,7 @@ and ``late_reports`` use what a file has beyond counts, and ``from_patients`` a 
 
 import numpy as np
 
-from rates.arrays import Bools, Floats, Ints, trailing_sum
+from rates.arrays import Floats, Ints, trailing_sum
 from rates.data.counts import Counts
 from rates.errors import NotEstimableError, RatesError
 from rates.models.result import Estimate
@@ -15,12 +15,12 @@ from rates_outbreak import RECENT_DAYS
 from rates_outbreak.delay import AUTO, Delay, is_auto
 from rates_outbreak.grid import require_course
 from rates_outbreak.realtime import late_reports
-from rates_outbreak.realtime.constants import USUAL, Constants
 from rates_outbreak.realtime.delay_uncertainty import TOO_FEW, WIDE_FACTOR
 from rates_outbreak.realtime.from_counts import estimate_from_counts
 from rates_outbreak.realtime.from_patients import estimate_from_patients
 from rates_outbreak.realtime.reasons import FILLED_IN, INCOMPLETE, STOPPED
 
+LATE_WIDENING = 0.15  # the share of the filled-in reports that widens the interval
 SETTLED_DAYS = 14  # after so long, most deaths that are entered late are in
 LITTLE_LACKING, MUCH_LACKING = 0.05, 0.25  # shares of the last week's reports
 
@@ -75,11 +75,6 @@ def realtime(counts: Counts, columns: Ints, delay: Delay = AUTO) -> Estimate:
     )
 
 
-def _from_counts(counts: Counts, columns: Ints, delay: Delay) -> Estimate:
-    """Deaths that have the dates of their cases come with no delay."""
-    return estimate_with(USUAL, counts, columns, [1.0] if counts.deaths_by_case else delay)
-
-
 def place_rates(counts: Counts, delay: Delay) -> Floats:
     """Each place's rate on the last date from its counts, which a `Forecast` starts from."""
     try:
@@ -99,28 +94,34 @@ def check_history(counts: Counts, method: str = "realtime") -> None:
         )
 
 
-def estimate_with(constants: Constants, counts: Counts, columns: Ints, delay: Delay) -> Estimate:
-    """The estimator under any constants.
+def _from_counts(counts: Counts, columns: Ints, delay: Delay) -> Estimate:
+    """The estimate from the counts, allowing for reports that are still to come.
 
     Filling in late reports fails when a backlog has only begun, and dating everything by its report
     blurs the delay. Near the file's end the rate is between the two, and its interval holds both.
     """
+    delay = [1.0] if counts.deaths_by_case else delay  # deaths that have the dates of their cases
     shares = late_reports.completeness(counts)
     completed = late_reports.completed(counts, shares)
-    result = estimate_from_counts(constants, completed, columns, delay)
+    result = estimate_from_counts(completed, columns, delay)
     result.cases, result.deaths = counts.cases[:, columns], counts.deaths[:, columns]
     is_short = late_reports.looks_incomplete(completed)[:, columns] & ~result.extra["stopped"]
-    if is_short.any():
-        _reach_earlier_rate(result, is_short, constants, completed, columns, delay)
-    result.preface(is_short, [INCOMPLETE] * is_short.sum())
+    if is_short.any():  # deaths may be missing, or the rate may have fallen
+        before = (columns - SETTLED_DAYS // counts.step).clip(0)
+        wanted, position = np.unique(before, return_inverse=True)
+        earlier = estimate_from_counts(completed, wanted, delay)
+        between = np.fmax(result.rate, np.sqrt(result.rate * earlier.rate[:, position]))
+        result.rate[is_short] = between[is_short]
+        result.high[is_short] = np.fmax(result.high, earlier.high[:, position])[is_short]
+        result.preface(is_short, [INCOMPLETE] * is_short.sum())
     if not shares:
         return result
 
     lacking = late_reports.lacking_of_last_week(shares, counts.step)[:, columns]
-    margin = (1 - lacking) ** -constants.late_widening
+    margin = (1 - lacking) ** -LATE_WIDENING
     result.low, result.high = result.low / margin, np.minimum(result.high * margin, 1)
     if is_auto(delay) and (is_near_end := lacking > LITTLE_LACKING).any():
-        other = estimate_from_counts(constants, late_reports.by_report(counts), columns, delay)
+        other = estimate_from_counts(late_reports.by_report(counts), columns, delay)
         both = is_near_end & ~np.isnan(other.rate)
         result.rate = np.where(both, np.sqrt(result.rate * other.rate), result.rate)
         result.low = np.where(both, np.minimum(result.low, other.low), result.low)
@@ -128,24 +129,3 @@ def estimate_with(constants: Constants, counts: Counts, columns: Ints, delay: De
     result.explain(lacking > MUCH_LACKING, FILLED_IN)
     result.explain(result.high >= WIDE_FACTOR * result.low, TOO_FEW)
     return result
-
-
-def _reach_earlier_rate(
-    result: Estimate,
-    where: Bools,
-    constants: Constants,
-    counts: Counts,
-    columns: Ints,
-    delay: Delay,
-) -> None:
-    """Deaths may be missing, or the rate may have fallen. The estimate lies between the two."""
-    before = (columns - SETTLED_DAYS // counts.step).clip(0)
-    wanted, position = np.unique(before[where.any(axis=0)], return_inverse=True)
-    earlier = estimate_from_counts(constants, counts, wanted, delay)
-    rate, high = np.full((2, *where.shape), np.nan)
-    rate[:, where.any(axis=0)], high[:, where.any(axis=0)] = (
-        earlier.rate[:, position],
-        earlier.high[:, position],
-    )
-    result.rate = np.where(where, np.fmax(result.rate, np.sqrt(result.rate * rate)), result.rate)
-    result.high = np.where(where, np.fmax(result.high, high), result.high)

@@ -13,8 +13,10 @@ from rates_outbreak.delay import delay_weighted
 from rates_outbreak.events import NO_BAND, Events
 from rates_outbreak.grid import columns_of, gridded
 
+PRIOR_DEATHS = 1  # that a band starts with, at the rate of all
 
-def case_weights(counts: Counts, typical: Floats, prior_deaths: float) -> Floats | None:
+
+def case_weights(counts: Counts, typical: Floats) -> Floats | None:
     """The mean weight of each place's cases in each period, or None without ages.
 
     A case weighs its band's deaths over cases due, over the same for all bands. Both are as they
@@ -27,7 +29,7 @@ def case_weights(counts: Counts, typical: Floats, prior_deaths: float) -> Floats
     died = np.cumsum(_by_band(counts, deaths, bands), axis=1)
     due = np.cumsum(delay_weighted(_by_band(counts, cases, bands), typical), axis=1)
     expected = due * np.nan_to_num(ratio(died.sum(axis=0), due.sum(axis=0)))
-    relative = (died + prior_deaths) / (expected + prior_deaths)
+    relative = (died + PRIOR_DEATHS) / (expected + PRIOR_DEATHS)
 
     weight = np.where(cases.band == NO_BAND, 1, relative[cases.band, columns_of(counts, cases.day)])
     amount = occurred(cases.amount)

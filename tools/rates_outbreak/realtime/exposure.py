@@ -13,9 +13,9 @@ from rates.arrays import Bools, Floats, Ints, last_true, occurred, pick, ratio, 
 from rates.data.counts import Counts
 from rates.data.oddities import silent
 from rates_outbreak.delay import delay_weighted
-from rates_outbreak.realtime.constants import Constants
 from rates_outbreak.realtime.opening import Opening
 
+IMPLAUSIBLE_DEATHS = 20  # no deaths where so many were due is a gap in reporting
 STRAY_DEATHS = 2  # this many deaths in four weeks do not yet set a pace
 UNDATED_MEMORY_DAYS, PRIOR_DEATHS = 56, 2  # for a place's share of deaths that lack a date
 LEAST_DUE = 0.01  # fewer cases due than this are none
@@ -55,13 +55,13 @@ class ConvolvedTotals:
         return self._reversed @ new.T
 
 
-def _held_back(counts: Counts, deaths: Floats, due: Floats, implausible: float) -> Bools:
+def _held_back(counts: Counts, deaths: Floats, due: Floats) -> Bools:
     """The periods in which deaths seem to be waiting for a later report."""
     month = 28 // counts.step
     recent_deaths = (trailing_sum(deaths, month) - STRAY_DEATHS).clip(0)
     pace = np.nan_to_num(ratio(recent_deaths, trailing_sum(due, month)))
     total, last_death = np.cumsum(due, axis=1), last_true(deaths > 0)
-    overdue = pick(pace, last_death) * (total - pick(total, last_death)) > implausible
+    overdue = pick(pace, last_death) * (total - pick(total, last_death)) > IMPLAUSIBLE_DEATHS
     no_report = np.isnan(counts.deaths) & np.isnan(counts.cases)
     # Before its first report of deaths, even of none, a place says nothing of them.
     no_deaths_yet = last_true(~np.isnan(counts.deaths)) < 0
@@ -91,9 +91,7 @@ def _share_at_case(counts: Counts, due: Floats) -> Floats | None:
 class Exposure:
     """Gives the `Week` that ends on any date, under each row of ``delays``."""
 
-    def __init__(
-        self, counts: Counts, delays: Floats, typical: Floats, constants: Constants
-    ) -> None:
+    def __init__(self, counts: Counts, delays: Floats, typical: Floats) -> None:
         """``typical`` is the one delay by which gaps in the reports of deaths are recognised."""
         self.periods, self.opening = 7 // counts.step, Opening(counts, delays)
         cases, deaths = occurred(counts.cases), occurred(counts.deaths)
@@ -106,7 +104,7 @@ class Exposure:
         deaths = deaths * (now >= first)
         # Deaths say nothing of the rate once their cases are no longer reported.
         lost = silent(counts.cases, 2 * self.periods)
-        held = _held_back(counts, deaths, self.typical_due, constants.implausible_deaths) & ~lost
+        held = _held_back(counts, deaths, self.typical_due) & ~lost
         self._released = last_true(~held)
         self._longest = delays.shape[1]
         self._usable = trailing_sum(lost.astype(float), self.periods) == 0

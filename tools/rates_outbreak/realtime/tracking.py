@@ -5,11 +5,11 @@ a lasting *anchor* and a passing *wave*, which has a *slope*. Weekly deaths are 
 Poisson count, with the variance A * mean + B * mean**2. Among N places, each week, and with a new
 standard normal z in each line,
 
-    drift = slope_decay * drift + drift_sd * sqrt(1 - 1 / N) * z,  centre = centre + drift
-    slope = slope_decay * slope + speed * z,                       wave = wave_decay * wave + slope.
+    drift = SLOPE_DECAY * drift + DRIFT_SD * sqrt(1 - 1 / N) * z,  centre = centre + drift
+    slope = SLOPE_DECAY * slope + speed * z,                       wave = WAVE_DECAY * wave + slope.
 
 A filter makes the count's likelihood normal at its posterior mode, and takes the Kalman update. A
-week that is further above its forecast than ``robust`` allows is more likely a backlog than a new
+week that is further above its forecast than `ROBUST` allows is more likely a backlog than a new
 rate, and its weight is cut in proportion.
 
 How fast rates move and how noisy deaths are is not known. So one filter runs for each combination,
@@ -27,8 +27,24 @@ import numpy as np
 from scipy.special import gammaln, softmax
 
 from rates.arrays import Floats
-from rates_outbreak.realtime.constants import Constants
-from rates_outbreak.realtime.delay_learning import with_the_others
+from rates_outbreak.realtime.delay_learning import (
+    PRIOR_DEATHS,
+    PRIOR_RATE,
+    RATIO_DECAY,
+    with_the_others,
+)
+
+# Rates are logs. A decay factor is the share that is kept from one week to the next.
+SPEEDS = (0.017, 0.04, 0.1)  # the weekly shock to a place's slope
+NOISES = ((1.3, 0.015), (1.5, 0.08))  # A and B
+WORST_SCORE = 2  # the most that one week costs a filter, against the best filter
+SPREAD = 0.7  # the standard deviation of the places' anchors
+WAVE_DECAY, SLOPE_DECAY = 0.92, 0.8
+DRIFT_SD = 0.04
+PRIOR_SD = 2.5  # of the centre, before any death
+ROBUST = 9  # a week is a backlog beyond so many squared standard deviations
+TRANSITION = np.array([[1, 0, 0], [0, WAVE_DECAY, 1], [0, 0, SLOPE_DECAY]])
+COVARIANCE_TRANSITION = np.kron(TRANSITION, TRANSITION)  # a covariance is stored as 9 numbers
 
 # These only keep absurd counts from overflowing.
 LARGEST_CHANGE = 4  # of the centre in one week
@@ -80,29 +96,25 @@ def _poisson_update(
 class Bank:
     """Arrays are (filter, place), or (filter, part of the state, place)."""
 
-    def __init__(self, places: int, constants: Constants) -> None:
-        self.constants, self.places_begun = constants, 1
-        speed, noise = map(np.array, zip(*product(constants.speeds, constants.noises), strict=True))
+    def __init__(self, places: int) -> None:
+        self.places_begun = 1
+        speed, noise = map(np.array, zip(*product(SPEEDS, NOISES), strict=True))
         filters = len(speed)
         self.factor, self.noise = noise[:, :1], noise[:, 1:]
 
-        # A covariance is stored as 9 numbers. The wave and its slope start as they go on.
-        self.transition = np.array(
-            [[1, 0, 0], [0, constants.wave_decay, 1], [0, 0, constants.slope_decay]]
-        )
-        self.covariance_transition = np.kron(self.transition, self.transition)
+        # The wave and its slope start as they go on.
         self.shocks = np.zeros((filters, 9, 1))
         self.shocks[:, -1, 0] = speed**2
-        passing = self.transition * [0, 1, 1]
+        passing = TRANSITION * [0, 1, 1]
         start = np.linalg.solve(np.eye(9) - np.kron(passing, passing), self.shocks)
-        start[:, ANCHOR] = constants.spread**2
+        start[:, ANCHOR] = SPREAD**2
         self.covariance = start.repeat(places, axis=2)
         self.state = np.zeros((filters, 3, places))
         self.sensitivity = np.zeros(self.state.shape)  # of the state to the centre
 
-        self.centre = np.full((filters, 1), np.log(constants.prior_rate))
+        self.centre = np.full((filters, 1), np.log(PRIOR_RATE))
         self.drift = np.zeros((filters, 1))
-        self.shared_covariance = np.tile(np.diag([constants.prior_sd**2, 0.0]), (filters, 1, 1))
+        self.shared_covariance = np.tile(np.diag([PRIOR_SD**2, 0.0]), (filters, 1, 1))
 
         self.scores, self.own_information = np.zeros((2, filters, places))
         self.recent_deaths, self.recent_due = np.zeros((2, filters, places))
@@ -113,14 +125,14 @@ class Bank:
 
     def predict(self, places_begun: int) -> None:
         """Move on by one week. One place alone has its slope, and no drift."""
-        decay, self.places_begun = self.constants.slope_decay, places_begun
-        self.state = self.transition @ self.state
-        self.sensitivity = self.transition @ self.sensitivity
-        self.covariance = self.covariance_transition @ self.covariance + self.shocks
-        self.drift = decay * self.drift
+        self.places_begun = places_begun
+        self.state = TRANSITION @ self.state
+        self.sensitivity = TRANSITION @ self.sensitivity
+        self.covariance = COVARIANCE_TRANSITION @ self.covariance + self.shocks
+        self.drift = SLOPE_DECAY * self.drift
         self.centre = self.centre + self.drift
-        self.shared_covariance *= np.outer([1, decay], [1, decay])
-        self.shared_covariance[:, 1, 1] += self.constants.drift_sd**2 * (1 - 1 / places_begun)
+        self.shared_covariance *= np.outer([1, SLOPE_DECAY], [1, SLOPE_DECAY])
+        self.shared_covariance[:, 1, 1] += DRIFT_SD**2 * (1 - 1 / places_begun)
 
     def update(self, deaths: Floats, due: Floats, due_sd: Floats) -> None:
         """Take in a week's deaths. ``due_sd`` is the uncertainty of the log of the cases due."""
@@ -135,19 +147,17 @@ class Bank:
         innovation, information = _poisson_update(
             deaths / self.factor, expected / self.factor, variance, shared_variance
         )
-        against_best = (fit - fit.max(axis=0)).clip(-self.constants.worst_score)
+        against_best = (fit - fit.max(axis=0)).clip(-WORST_SCORE)
         self.scores += against_best * (due > 0)
 
         # A count far above its forecast is more likely a backlog than a new rate.
         surprise = innovation.clip(0) ** 2 / (
             information + information**2 * shared_variance + 1e-300
         )
-        self.spike_discount = discount = self.constants.robust / surprise.clip(
-            self.constants.robust
-        )
+        self.spike_discount = discount = ROBUST / surprise.clip(ROBUST)
         innovation, information = innovation * discount, information * discount
-        self.recent_deaths = self.constants.ratio_decay * self.recent_deaths + discount * deaths
-        self.recent_due = self.constants.ratio_decay * self.recent_due + discount * due
+        self.recent_deaths = RATIO_DECAY * self.recent_deaths + discount * deaths
+        self.recent_due = RATIO_DECAY * self.recent_due + discount * due
 
         centre_change, drift_change = self._update_shared(loading, innovation, information)
         innovation -= information * (loading * centre_change + drift_change)
@@ -176,22 +186,21 @@ class Bank:
 
         Each is first moved towards the plain ratio of the last weeks, by ``ratio_weight``.
         """
-        constants = self.constants
-        reading = np.array([1 + 0 * ahead, 1 - ahead * (1 - constants.wave_decay), ahead])
+        reading = np.array([1 + 0 * ahead, 1 - ahead * (1 - WAVE_DECAY), ahead])
         loading = 1 + (reading * self.sensitivity).sum(axis=1)
         means = self.centre + ahead * self.drift + (reading * self.state).sum(axis=1)
         both_readings = (reading[:, None] * reading).reshape(9, -1)
         variances = (both_readings * self.covariance).sum(axis=1) + self._shared_variance(loading)
 
-        borrowed_due = constants.prior_deaths * np.exp(-means.clip(*LOG_RATE_RANGE))
-        ratio = (self.recent_deaths + constants.prior_deaths) / (self.recent_due + borrowed_due)
+        borrowed_due = PRIOR_DEATHS * np.exp(-means.clip(*LOG_RATE_RANGE))
+        ratio = (self.recent_deaths + PRIOR_DEATHS) / (self.recent_due + borrowed_due)
         means += ratio_weight * (np.log(ratio) - means)
 
         # What a place takes from the centre is borrowed, except for the part that it put there.
-        all_information = self.own_information.sum(axis=1, keepdims=True) + constants.prior_sd**-2
+        all_information = self.own_information.sum(axis=1, keepdims=True) + PRIOR_SD**-2
         borrowed = loading.clip(0, 1) * (1 - self.own_information / all_information)
 
-        weights = softmax(with_the_others(self.scores, constants.pool, self.places_begun), axis=0)
+        weights = softmax(with_the_others(self.scores, self.places_begun), axis=0)
         mean = (weights * means).sum(axis=0)
         return Track(
             mean,

@@ -9,11 +9,12 @@ import pandas as pd
 from rates.arrays import Z95, Floats, Ints, ratio
 from rates.data.places import key
 from rates.errors import RatesError, option, some
-from rates_outbreak.intervals import share_text, widened
 from rates_outbreak.tabulation.columns import Columns
 from rates_outbreak.tabulation.rows import Rows, add_reason
 
-TELLING_SHARE = 0.05  # of the deaths; if more are uncertain, a standardised rate gets its limits
+NO_RATIO = "It and its reference have no rates that can be compared, and so no ratio."
+ONLY_LOW = "The reference has no deaths, so the ratio has only a lower limit."
+NO_HIGH = "The ratio has no upper limit, because too few outcomes are recorded."
 LEAST_KNOWN = 0.01  # a cell with fewer known outcomes than this has no rate to compare
 
 
@@ -62,38 +63,16 @@ class Mean(NamedTuple):
         return cls(rate, own, np.where(own > 0, low, 0), high, sd)
 
 
-def add_standardised(table: pd.DataFrame, suppositions: Sequence[Stratified]) -> None:
-    """The first supposition's standardised rates. A reason has the limits of an uncertain one."""
-    rates, lows, highs = np.stack([standardised(each) for each in suppositions], axis=1)
-    table["standardised"] = rates[0]
-    limits = zip(
-        np.nan_to_num(lows).min(axis=0), np.nan_to_num(highs, nan=1).max(axis=0), strict=True
-    )
-    texts = [
-        f"The standardised rate may be from {share_text(low)} to {share_text(high)} (95% interval)."
-        for low, high in limits
-    ]
-    is_forecast = table.deaths_to_come > TELLING_SHARE * table.deaths
-    rests_on_the_lost = rates[-1] > (1 + TELLING_SHARE) * rates[0]
-    add_reason(
-        table, table.standardised.notna() & (is_forecast | rests_on_the_lost), pd.Series(texts)
-    )
-    text = "It lacks a rate in some of the strata, and so has no standardised rate."
-    add_reason(table, table.standardised.isna() & table.rate.notna(), text)
-
-
-def standardised(cells: Stratified) -> Floats:
-    """Each group's rate if it had the mix of all, and last the rate of all, with their limits.
-
-    A group that has nobody in some stratum has no such rate.
-    """
+def add_standardised(table: pd.DataFrame, cells: Stratified) -> None:
+    """Each group's rate if it had the mix of all, and last the rate of all."""
     sizes = cells.base.sum(axis=0)
     is_whole = ((cells.base > 0) | (sizes == 0)).all(axis=1)
-    as_one = Stratified(*(each.reshape(1, -1) for each in cells))
-    both = Mean.of(cells, np.outer(is_whole, sizes)), Mean.of(as_one, as_one.base)
-    mean = Mean(*np.concatenate(both, axis=1))
-    low, high = widened(mean.own, mean.low, mean.high, np.abs(mean.forecast_sd))
-    return np.array([mean.rate, np.minimum(low, mean.rate), np.maximum(high, mean.rate)])
+    deaths = np.append(
+        np.where(is_whole, cells.rate @ sizes, np.nan), np.vdot(cells.rate, cells.base)
+    )
+    table["standardised"] = ratio(deaths, sizes.sum())
+    text = "It lacks a rate in some of the strata, and so has no standardised rate."
+    add_reason(table, table.standardised.isna() & table.rate.notna(), text)
 
 
 def risk_ratios(cells: Stratified, reference: Ints) -> Floats:
@@ -175,22 +154,12 @@ def add_ratios(table: pd.DataFrame, suppositions: Sequence[Stratified], referenc
     ratios, lows, highs = np.stack([risk_ratios(each, reference) for each in suppositions], axis=1)
     is_reference = reference == np.arange(len(reference))
     is_compared = ~np.isnan(lows[0]) & ~is_reference
-    found = {
-        "ratio": np.where(is_reference, 1, ratios[0]),
-        "ratio_low": np.where(is_compared, np.nan_to_num(lows).min(axis=0), np.nan),
-        "ratio_high": np.where(is_compared, highs.max(axis=0), np.nan),
-    }
-    for name, values in found.items():
-        table[name] = pd.Series(values)
-    texts = {
-        "It and its reference have no rates that can be compared, and so no ratio.": ~is_compared
-        & ~is_reference,
-        "The reference has no deaths, so the ratio has only a lower limit.": (
-            is_compared & np.isnan(ratios[0])
-        ),
-        "The ratio has no upper limit, because too few outcomes are recorded.": (
-            is_compared & ~np.isnan(ratios[0]) & np.isnan(found["ratio_high"])
-        ),
-    }
-    for text, where in texts.items():
-        add_reason(table, pd.Series(np.append(where, False)), text)
+    table["ratio"] = pd.Series(np.where(is_reference, 1, ratios[0]))
+    table["ratio_low"] = pd.Series(np.nan_to_num(lows).min(axis=0)).where(is_compared)
+    table["ratio_high"] = pd.Series(highs.max(axis=0)).where(is_compared)
+    for where, text in (
+        (~is_compared & ~is_reference, NO_RATIO),
+        (is_compared & np.isnan(ratios[0]), ONLY_LOW),
+        (is_compared & np.isnan(highs).any(axis=0) & ~np.isnan(ratios[0]), NO_HIGH),
+    ):
+        add_reason(table, np.append(where, False), text)

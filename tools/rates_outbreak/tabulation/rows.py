@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 import pandas as pd
 
-from rates.arrays import Ints, ratio
+from rates.arrays import Bools, Ints, ratio
 
 # A row a group, under one supposition about the lost. Beside the table's own columns it has
 #   base            the patients that the rate is of,
@@ -56,5 +56,5 @@ def finished(suppositions: Sequence[Rows]) -> pd.DataFrame:
     return table[[*COLUMNS, "reason"]]
 
 
-def add_reason(table: pd.DataFrame, where: pd.Series, text: str | pd.Series) -> None:
+def add_reason(table: pd.DataFrame, where: pd.Series | Bools, text: str) -> None:
     table["reason"] = table.reason.mask(where, (table.reason + " " + text).str.strip())

@@ -2,7 +2,6 @@
 
 import warnings
 from contextlib import suppress
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -36,7 +35,7 @@ class CountRates:
         self.counts, self.entries, self.last, self.delay = counts, entries, last, delay
         self.size = len(entries.amount)
 
-    def _summed(self, group: Ints, size: int, among: Bools) -> Counts:
+    def _summed(self, group: Ints, size: int, among: Bools | bool = True) -> Counts:
         """The groups as the places of a set of counts."""
         shape, grids, undated = (size, self.last + 2), {}, {}
         cell = group * shape[1] + self.entries.period % shape[1]
@@ -61,7 +60,7 @@ class CountRates:
     def rows(self, groups: Groups, supposition: str) -> Rows:
         """A row for each group. Counts have no patients who were lost, and so no supposition."""
         group, size = groups.position, groups.size
-        summed = self._summed(group, size, among=np.ones(self.size, bool))
+        summed = self._summed(group, size)
         totals = summed.totals
         rows = pd.DataFrame({"cases": totals["cases"], "deaths": totals["deaths"]})
         rows["recovered"] = totals.get("recoveries", 0.0)
@@ -81,34 +80,21 @@ class CountRates:
         add_reason(
             rows, is_partial, "The rate leaves out the places or groups that report no deaths."
         )
-        self._explain_stops(rows, group)
+        if self.counts.stops:
+            self._explain_stops(rows, group)
         return rows.assign(many_lost=False, has_recoveries=has_recoveries)
-
-    @cached_property
-    def _endings(self) -> list[tuple[int, str, int, float]]:
-        """Those of the places and strata. They are looked for only if the whole file has any."""
-        if not self.counts.stops:
-            return []
-        unit = self.entries.unit
-        units = self._summed(unit, unit.max() + 1, among=np.ones(self.size, bool))
-        return list(endings(units.cases, units.deaths))
 
     def _explain_stops(self, rows: Rows, group: Ints) -> None:
         """A group that lacks much of a series has no rate that could be compared."""
-        entries, touching = self.entries, dict[int, list[Stop]]()
-        for unit, role, column, missing in self._endings:
+        entries = self.entries
+        units = self._summed(entries.unit, entries.unit.max() + 1)
+        for unit, role, column, missing in endings(units.cases, units.deaths):
             is_after = (entries.unit == unit) & (entries.period >= column)
-            shares = np.bincount(group[is_after], occurred(entries.amount[is_after]))
-            for row in np.flatnonzero(shares).tolist():
-                own = missing * shares[row] / shares.sum()
-                stop = Stop("", "", role, self.counts.first_day(column), own)
-                touching.setdefault(row, []).append(stop)
-        for row, stops in touching.items():
-            worst = max(stops, key=lambda each: each.missing)
-            text = stop_text([worst._replace(stratum="some or all of this group")])
-            rows.loc[row, "reason"] = f"{text} {rows.reason[row]}".strip()
-            if sum(each.missing for each in stops) > MATERIAL_SHARE * rows[worst.role][row]:
-                rows.loc[row, "known"] = 0
+            shares = np.bincount(group[is_after], occurred(entries.amount[is_after]), len(rows))
+            stop = Stop("", "some or all of this group", role, self.counts.first_day(column), 0)
+            text = stop_text([stop])
+            add_reason(rows, (shares > 0) & ~rows.reason.str.contains(text, regex=False), text)
+            rows.loc[missing * shares > MATERIAL_SHARE * shares.sum() * rows[role], "known"] = 0
 
     def _rates_by_period(self, groups: Groups) -> pd.DataFrame:
         """A period's deaths come partly in the next, so each group needs its whole series."""
@@ -138,19 +124,21 @@ def _rates(summed: Counts, tallies: pd.DataFrame, delay: Delay) -> pd.DataFrame:
         add_reason(rows, is_open, NO_FOLLOW_UP)
         return rows
 
-    to_come = (now.fillna(dated.rate) * (dated.cases - dated.known_outcomes)).clip(0, still_open)
+    to_come = (now.fillna(dated.rate).fillna(1) * (dated.cases - dated.known_outcomes)).clip(
+        0, still_open
+    )
     to_come *= bool(naive.deaths.any())  # with no death anywhere, it would be only our assumption
     rate = pd.Series(ratio(naive.deaths + to_come, naive.cases))
     scale = pd.Series(ratio(rate, dated.rate)).fillna(1)
     adjusted = {
         "rate": rate,
         "low": np.fmax(dated.low * scale, naive.low),  # the deaths so far will not become fewer
-        "high": np.fmax(dated.high * scale, rate).clip(upper=1),
+        "high": np.fmax(dated.high.fillna(1) * scale, rate).clip(upper=1),
         "known": dated.known_outcomes,
         "deaths_to_come": to_come,
     }
     is_told = dated.known_outcomes >= LEAST_KNOWN_SHARE * dated.cases
-    is_told &= dated.rate.notna() & ((dated.rate < 1) | (naive.rate > 1 / 2))
+    is_told &= (dated.rate < 1) | (naive.rate > 1 / 2)
     for name, column in adjusted.items():
         rows[name] = rows[name].mask(is_open & is_told, column)
     rows["high"] = rows.high.mask(is_open & ~is_told, np.fmax(rows.high, dated.high.fillna(1)))

@@ -164,5 +164,5 @@ def _standardise(
         if left_out := rows[0].cases[stratum[first] < 0].sum():
             unknown = " or ".join(each.name for each in adjusted)
             warn(f"The adjustment leaves out the {left_out:,.0f} cases whose {unknown} is unknown.")
-        comparison.add_standardised(table, cells)
+        comparison.add_standardised(table, cells[0])
     return cells
