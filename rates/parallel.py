@@ -18,9 +18,6 @@ R = TypeVar("R")
 
 MOST_CORES = 4
 
-# For the environment of a chapter's kernel; see `one_blas_thread`.
-ONE_BLAS_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-
 
 @cache
 def _controller(with_scipy: bool) -> ThreadpoolController:
@@ -45,7 +42,7 @@ def cores() -> int:
 
 def thread_map(work: Callable[[T], R], items: Sequence[T], label: str) -> list[R]:
     """For work on large arrays, during which NumPy lets other threads run."""
-    with one_blas_thread(), ThreadPoolExecutor(cores()) as pool:
+    with ThreadPoolExecutor(cores()) as pool:
         return list(progress(pool.map(work, items), label, len(items)))
 
 

@@ -41,6 +41,26 @@ def within_provinces(namesake):
 
 
 CASES = {
+    "classes of cases that are codes": (
+        patients(classificacao_final=[10, 5, 10, 11]),
+        {},
+        "where=['classificacao_final!=5']",
+    ),
+    "a recovery that is denied": (
+        patients(outcome=["Fatal", "Resolved", "Not Resolved", "To be provided"]),
+        {},
+        Gives(1, 4, 1),
+    ),
+    "a bulletin's date, beside its address": (
+        table(
+            source=[f"https://example.org/cdc-{n}-24.pdf" for n in range(12)],
+            DateOfIssue=DAYS,
+            new_cases=RAGGED,
+            new_deaths=FEW,
+        ),
+        {},
+        Gives(1, RAGGED.sum(), FEW.sum()),
+    ),
     "a column that is named otherwise": (
         rows(
             "place,2019 cases,2019 deaths,2020 cases,2020 deaths,cases 2021 so far", "A,50,1,30,2,9"
@@ -339,3 +359,12 @@ def test_a_list_without_a_header_is_refused_and_not_quoted(saved):
     with pytest.raises(rates.RatesError, match="no header") as refusal:
         rates.read(saved("Quax,2021-03-01,died\nBrin,2021-03-02,died\nOlt,2021-03-02,recovered\n"))
     assert "Quax" not in str(refusal.value)
+
+
+def test_a_date_of_an_unknown_event_and_many_columns_of_places_do_not_lead(saved):
+    kinds = ("notificacao", "residencia", "hospital")
+    places = {f"{unit}_{kind}_x": [*"AABB"] for unit in ("municipio", "uf") for kind in kinds}
+    places["uf_hospital_x"] = [*"ABAB"]
+    dates = {"dt_investigacao": days(4, "2021-05-01"), "dt_notificacao": days(4)}
+    counts = rates.read(saved(table(**dates, **places, outcome=ENDED)))
+    assert (counts.locations, str(counts.dates[0].date())) == (("A", "B"), "2021-03-01")

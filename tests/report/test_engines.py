@@ -149,18 +149,18 @@ def test_an_ordinary_chapter_runs_once_and_a_failure_keeps_the_last_report(rende
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("[A link](#nowhere).", "missing anchor #nowhere"),
-        ("[A chapter](sars.qmd#nope).", "a link to the file sars.qmd#nope"),
-        ("![A picture](absent.png)", "the image absent.png"),
-        ("## A\n\n### B {#sec-deep}\n\nSee @sec-deep.", "@sec-deep .*third-level heading"),
-        ("See @fig-own.\n\n![Own](../figures/sars.png){#fig-own}", "the reference @fig-own"),
-        ("See [@sec-trial, step 2].", "words after"),
-        ("## A {#sec-a}\n\nSee [@sec-a; @sec-trial].", "@sec-a among several references"),
+        ("[A link](#nowhere).", "#nowhere, which is unresolved"),
+        ("[A chapter](sars.qmd#nope).", "sars.qmd#nope, which only Quarto"),
+        ("![A picture](absent.png)", "absent.png, an image"),
+        ("## A\n\n### B {#sec-deep}\n\nSee @sec-deep.", "@sec-deep, which only Quarto"),
+        ("See @fig-own.\n\n![Own](../figures/sars.png){#fig-own}", "@fig-own, which only Quarto"),
+        ("See [@sec-trial, step 2].", "@sec-trial, which only Quarto"),
+        ("## A {#sec-a}\n\nSee [@sec-a; @sec-trial].", "@sec-a, which only Quarto"),
     ],
 )
 def test_the_builtin_engine_names_what_it_cannot_set(project, no_data, text, message):
     use_chapters(project, one=f"# Trial {{#sec-trial}}\n\n{text}\n")
-    with pytest.raises(RenderError, match=f"analysis/one.qmd has .*{message}"):
+    with pytest.raises(RenderError, match=rf"analysis/one.qmd, line \d: {message}"):
         rates.render_report(engine="builtin")
 
 

@@ -45,7 +45,7 @@ def sheet_of(grids: dict[str, Grid], reading: Reading) -> pd.DataFrame:
             choices = {f"For {name!r}": {"sheet": name} for name in wanted[: cells.MOST_LABELS]}
             choices["To stack those of one shape"] = {"sheet": ALL_SHEETS}
             reading.ask("Several of its sheets could hold the data.", choices)
-        wanted = wanted[:1]
+        wanted = [max(wanted, key=lambda name: grids[name].cells.size)]
         reading.infer("sheet", wanted[0], "as its header fits")
         reading.note(
             "Sheets",

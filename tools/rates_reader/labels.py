@@ -86,15 +86,9 @@ def is_unknown(label: str) -> bool:
 
 def _is_of_countries(title: str, labels: Sequence[str]) -> bool:
     """Whether NA is Namibia. NO and SI are countries too, but together they are an answer."""
-    others = {label for label in labels if not is_unknown(label)}
-    if "NA" not in labels or name_of(title).has(SEX):
-        return False
-    if not others - {"NO", "SI"}:
-        return name_of(title).has(_COUNTRY)
-    codes = [label for label in others if len(label) == 2 and label.isupper()]
-    if name_of(title).has(_COUNTRY):
-        return len(codes) > len(others) / 2
-    return len(codes) == len(others) and all(map(country_code, codes))
+    others = {label for label in labels if not is_unknown(label)} - {"NO", "SI"}
+    are_codes = all(len(label) == 2 and label.isupper() and country_code(label) for label in others)
+    return "NA" in labels and are_codes and (bool(others) or name_of(title).has(_COUNTRY))
 
 
 def sexes_of(title: str, labels: Sequence[str]) -> dict[str, str]:

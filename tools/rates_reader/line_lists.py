@@ -29,6 +29,7 @@ _NO_CASES = word_set(
     "notacase noncase nocase discarded descartado descartada noncas ruledout deleted"
 )
 _NEGATIVE = word_set("negative negativo negatif negativ neg notdetected")
+_CLASSES = word_set("classification classificacao classi clasificacion classificazione")
 _WEIGHTS = word_set("n freq frequency count counts number anzahl patients cases casos")
 _RESULTS = word_set("result results resultado resultat lab test pcr status classification")
 LEAST_DISTINCT = 0.2  # the share of the rows whose identifiers differ; with fewer, they are codes
@@ -212,7 +213,7 @@ def _check_all_are_cases(sheet: pd.DataFrame, reading: Reading) -> None:
             choices = {"If it does": {"cases_column": title}}
         elif cells.is_categorical(column) and (odd := _no_cases(column)):
             text = f"{title!r} has rows that may be no cases: {cells.quoted(odd)}."
-            choices = {"To leave them out": {"where": [f"{title}!={label}" for label in odd]}}
+            choices = {f"To leave out {label!r}": {"where": [f"{title}!={label}"]} for label in odd}
         elif name.role == "cases" and name.is_plain and (odd := _not_flagged(column)):
             text = f"{title!r} marks only some of the rows as cases."
             choices = {"To keep only those": {"where": [f"{title}!={label}" for label in odd]}}
@@ -236,8 +237,11 @@ def _may_be_weights(sheet: pd.DataFrame, reading: Reading, title: str) -> bool:
 
 
 def _no_cases(column: pd.Series) -> list[str]:
-    labels = cells.sample(column)
-    is_status = name_of(str(column.name)).has(_RESULTS) or any(key(x) in CONFIRMED for x in labels)
+    """A case's class that is written as a code may be that of the discarded."""
+    labels, name = cells.sample(column), name_of(str(column.name))
+    if name.has(_CLASSES) and len(labels) > 1 and holds_numbers(column):
+        return labels
+    is_status = name.has(_RESULTS) or any(key(x) in CONFIRMED for x in labels)
     return [x for x in labels if key(x) in _NO_CASES or (is_status and key(x) in _NEGATIVE)]
 
 

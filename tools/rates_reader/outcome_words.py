@@ -45,7 +45,11 @@ _PHRASES = {
     Outcome.LOST: word_set("leftagainstmedicaladvice"),
     Outcome.NONE: CONFIRMED | UNCONFIRMED | word_set(
         "mild moderate severe asymptomatic symptomatic icu home athome hospital inhospital leve "
-        "moderado grave asintomatico casa uci hospitaluci notknown notdead notrecorded"
+        "moderado grave asintomatico casa uci hospitaluci notknown notdead notrecorded "
+        "notresolved unresolved notrecovered notdischarged notyetrecovered notyetknown nooutcome "
+        "noadmission tobeprovided forvalidation undetermined unspecified notstated inprogress "
+        "encours enestudio enseguimiento emacompanhamento emandamento emtratamento entratamiento "
+        "soustraitement incorso inbehandlung noinformation noupdate seminformacao sininformacion"
     ),
 }  # fmt: skip
 # With one of these, a phrase such as "died of another cause" is left to the user.

@@ -18,10 +18,11 @@ from rates_reader.reading import Reading
 from rates_reader.vocabulary import called, name_of, word_set
 
 LONGEST_NAME = 200
+MOST_LEVELS = 5  # more columns of places are of several kinds, such as the home and the hospital
 # From the smallest unit to the largest.
 _UNITS = re.findall(
     r"\w+",
-    "placesintheheader location place entity area village settlement localite locality "
+    "placesintheheader location loc place entity area village settlement localite locality "
     "organisationunit orgunit city ciudad cidade ville municipality municipio commune comuna "
     "comune gemeinde healthzone zone zona county admin2 lga landkreis kreis district distrito "
     "prefecture canton kanton department departement departamento dep provincia governorate "
@@ -73,7 +74,8 @@ def _fewest(sheet: pd.DataFrame, titles: list[str]) -> list[str]:
         return titles
     rows = sheet[titles].iloc[first_rows(grouped(*(cells.codes(sheet[t]) for t in titles)))]
     rows = rows[(rows != "").any(axis="columns")].apply(lambda x: x.str.lower()).drop_duplicates()
-    return [t for t in titles if rows[t].is_unique and (rows[t] != "").all()][:1] or titles
+    alone = [title for title in titles if rows[title].is_unique and (rows[title] != "").all()]
+    return alone[:1] or (titles if len(titles) <= MOST_LEVELS else titles[:1])
 
 
 def bare(name: str) -> str:

@@ -54,7 +54,9 @@ def _telling(table: Table, titles: list[str]) -> list[str]:
 def _is_stratum(column: pd.Series) -> bool:
     found = cells.sample(column)
     is_named = name_of(str(column.name)).has(_STRATA) or place_titles([str(column.name)])
-    are_bands = cells.mostly(column, lambda x: ages.age_range(x) and not dates.is_day(x))
+    are_bands = cells.mostly(
+        column, lambda x: ages.age_range(x[: cells.LONGEST_WORD]) and not dates.is_day(x)
+    )
     return bool(is_named or are_bands or labels.sexes_of("", found))
 
 

@@ -23,7 +23,7 @@ from rates_reader.reports import Table, new_counts, steps
 from rates_reader.vocabulary import called, dated, name_of
 
 _DATES = "datesintheheader date datereported reportdate weekstart weekending datum fecha data"
-_EVENTS = ("report", "", "onset", "admission", "deaths", "revision")
+_EVENTS = ("report", "", "onset", "admission", "deaths", "outcome", "revision")
 EARLIER_SHARE, EARLIER_STEPS = 0.2, 10  # a first total so large began before the file
 
 

@@ -26,13 +26,14 @@ NOUNS = {
         "genesen genesene geheilt"
     ),
     "cases": word_set(
-        "cases case casos caso cas casi fall falle faelle fallzahl infections contagios erkrankte"
+        "cases case casos caso cas casi fall falle faelle fallzahl infections contagios erkrankte "
+        "attacks"
     ),
 }
 CONFIRMED = word_set(
     "confirmed conf confirmados confirmado confirmadas confirmada confirmes confirme confermati "
     "confermato bestatigte bestatigt positive positives positivos positivo positifs positif "
-    "positivi positiv infected infectados infizierte"
+    "positivi positiv pos infected infectados infizierte"
 )
 UNCONFIRMED = word_set(
     "suspected suspect suspects susp probable probables prob possible sospechosos sospechoso "
@@ -40,13 +41,13 @@ UNCONFIRMED = word_set(
 )
 NEW = word_set(
     "new daily weekly monthly incident increase today nuevos nuevas novos novas nouveaux nuovi "
-    "neue neu diarios diarias"
+    "neue neu diarios diarias taglich taeglich"
 )
 RUNNING = word_set(
     "cumulative cumulated cum cumul cumules cumule accumulated acumulados acumulado acumuladas "
     "acum kumuliert kumulativ cumulativi ytd"
 )
-TOTAL = word_set("total tot totals totale totali totales totais totaux gesamt")
+TOTAL = word_set("total tot totals totale totali totales totais totaux gesamt sum summe")
 NUMBER = word_set(
     "count counts number num no n nb nr value values anzahl zahl wert numero cantidad valor "
     "quantidade nombre valeur valore numeric"
@@ -92,7 +93,7 @@ _EVENTS = {
         "issue status"
     ),
     "onset": word_set(
-        "onset symptom symptoms sintomas sintomi symptomes erkrankungsbeginn ref sin debut"
+        "onset symptom symptoms sintoma sintomas sintomi symptomes erkrankungsbeginn ref sin debut"
     ),
     "report": word_set(
         "report reported reporting rep notification notified notificacion notificacao notific "
@@ -198,11 +199,19 @@ def called(titles: Iterable[str], names: str) -> list[str]:
 
 
 def dated(titles: Iterable[str], *events: str) -> list[str]:
-    """The titles that are named as dates of these events, in the order of the events."""
+    """The titles that are named as dates of these events, in the order of the events.
+
+    A name with no event that we know comes last, unless it is as plain as "date".
+    """
+
+    def rank(title: str) -> tuple[bool, int]:
+        name = name_of(title)
+        return not (name.event or name.is_plain), events.index(name.event)
+
     found = []
     for title in titles:
         name = name_of(title)
         is_bare = name.event in ("onset", "admission", "revision") and len(name.words) <= 2
         if name.event in events and (name.is_date or (is_bare and not name.role)):
             found.append(title)
-    return sorted(found, key=lambda title: events.index(name_of(title).event))
+    return sorted(found, key=rank)

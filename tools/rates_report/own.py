@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rates.arrays import occurred
+from rates.arrays import occurred, running_total
 from rates.atomic import checksum
 from rates.data.counts import Counts, Note
 from rates.data.dates import UNDATED, WEEK
@@ -30,6 +30,7 @@ from rates_report.settings import PAPER_LAG, Settings
 DEFAULT_PLACES, BUSY_DAYS = 6, 56
 TITLES = {"realtime": "real-time", "two-stage": "two-stage", "naive": "naive", "crude": "raw"}
 MOST_GROUPS = 24
+FEW = "It has under five cases, in all or of late, so we show no figures."
 QUIET_DAYS = 365  # without a case, after which the series start anew
 _CUTS = {"age": (":5,15,45,65", ""), "sex": ("",)}  # the first that fits the column is taken
 _SAFE = (  # these name no place
@@ -94,12 +95,18 @@ class OwnData:
         patients = self.counts.between(end=self.date).patients
         return patients is not None and patients.has_many_lost and not self.settings.unknown
 
-    def begun(self, estimates: pd.DataFrame) -> pd.Series:
-        """Whether each row's place had had a case by its date."""
+    def without_few(self, estimates: pd.DataFrame) -> pd.DataFrame:
+        """Places' estimates, blank where they would tell what became of under five patients."""
         counts = self.counts
-        first = pd.Series(counts.dates[np.argmax(counts.cases > 0, axis=1)], counts.locations)
-        first = first.where((counts.cases > 0).any(axis=1))
-        return estimates.date >= first[estimates.location].to_numpy()
+        so_far = pd.DataFrame(running_total(counts.cases), counts.locations, counts.dates).stack()
+        is_few = so_far[pd.MultiIndex.from_frame(estimates[["location", "date"]])] < LEAST_PATIENTS
+        figures, is_few = estimates.select_dtypes("number"), is_few.to_numpy()
+        if counts.patients:
+            are_few = figures.isin(range(1, LEAST_PATIENTS))
+            is_few = is_few | are_few.get("recent_cases", False)
+            figures = figures.assign(**figures[["cases", "deaths"]].mask(are_few))
+        figures.loc[is_few] = np.nan
+        return estimates.assign(**figures, reason=estimates.reason.astype(object).mask(is_few, FEW))
 
     def current(self) -> tuple[str, pd.DataFrame]:
         """The best method that the data allow, and its estimates on the report's date."""

@@ -33,7 +33,7 @@ def may_suit(method: str, counts: Counts) -> bool:
 
 def has_enough(estimates: pd.DataFrame) -> pd.Series:
     """The rows that do not rest on too few recent cases or deaths."""
-    return ~estimates.filter(ENOUGH_RECENT).lt(pd.Series(ENOUGH_RECENT)).any(axis="columns")
+    return ~estimates.filter(ENOUGH_RECENT).fillna(0).lt(pd.Series(ENOUGH_RECENT)).any(axis=1)
 
 
 def is_usable(estimates: pd.DataFrame) -> pd.Series:

@@ -95,19 +95,14 @@ class World:
     @property
     def headline(self) -> str:
         """The snapshot's main rates, in a few sentences."""
-        fits = self.two_stage(self.settings.lag).dropna(subset="rate")
+        fits = self.two_stage(self.settings.lag).dropna(subset=["cases", "deaths"])
         pooled = percent(fits.deaths.sum() / fits.cases.sum())
         return (
-            f"In {self.counts.name}, {len(self.reporting(self.settings.lag).locations)} of "
+            f"In {self.counts.name}, {len(fits)} of "
             f"{len(self.counts.locations)} places reported for {self.period()}. Together their "
             f"death rate is {pooled}. The median fitted rate is {percent(fits.rate.median())}, and "
             f"{len(fits) - fits.raw_rate.gt(0).sum()} have a raw rate that is zero or undefined."
         )
-
-    def silent(self, lag: int) -> tuple[str, ...]:
-        """The other places."""
-        reporting = set(self.reporting(lag).locations)
-        return tuple(name for name in self.counts.locations if name not in reporting)
 
     def fit(self, lag: int) -> TwoStageFit:
         if not (counts := self.reporting(lag)).locations:

@@ -33,7 +33,6 @@ from rates.models.distributed_lag.pql import fit_pql
 from rates.models.distributed_lag.summary import DistributedLagFit, summarise
 from rates.models.inputs import require_own_dates, require_periods, single
 from rates.models.result import Estimate, fit_each
-from rates.parallel import one_blas_thread
 from rates.validation import choice, positive, require_columns, several, switch, whole
 
 LEAST_PERIODS = 10
@@ -214,8 +213,7 @@ def fit_distributed_lag(
     if len(cases) - np.argmax(cases > 0) <= ranges[0][0]:
         raise NotEstimableError("No case is as old as the first lag.")
     for order in orders:
-        with one_blas_thread():
-            fits = [fit(lags, order) for lags in ranges]
+        fits = [fit(lags, order) for lags in ranges]
         best = min(fits, key=lambda each: each.bic if max_lag == "bic" else each.aic)
         if not best.serial_p < SIGNIFICANT:
             break

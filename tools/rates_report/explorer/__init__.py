@@ -37,15 +37,15 @@ def explorer(
         "dates": list(grid.date.drop_duplicates().dt.strftime("%Y-%m-%d")),
         "chosen": list(places),
         "date": f"{max(date, grid.date.min()):%Y-%m-%d}",
-        "unit": unit,
         "methods": {},
         "counts": {},
         "reasons": {},
     }
     for method, table in tables.items():
-        shown = [name for name in ("rate", "low", "high", "stopped") if name in table]
         codes, reasons = pd.factorize(table.reason)  # -1 where there is none
-        data["methods"][method] = _packed(table.assign(reason=codes), [*shown, "reason"])
+        data["methods"][method] = _packed(
+            table.assign(reason=codes), ["rate", "low", "high", "reason"]
+        )
         data["reasons"][method] = list(reasons)
         kind = "reported" if method == "realtime" else "lagged"
         data["counts"][kind] = _packed(table, ["cases", "deaths"])
@@ -55,9 +55,7 @@ def explorer(
         "explorer-data.js": f"const RATES_DATA = {json.dumps(data)};".encode(),
         "explorer.js": (files(__name__) / "explorer.js").read_bytes(),
     }
-    megabytes = sum(map(len, scripts.values())) / 1e6
-    page = (files(__name__) / "explorer.html").read_text("utf-8")
-    page = page.replace("MEGABYTES", f"{megabytes:.0f}")
+    page = (files(__name__) / "explorer.html").read_text("utf-8").replace("UNIT", unit)
     for name, content in (scripts | {"explorer.html": page.encode()}).items():
         write_generated(name, content)
     return Markdown(f"[Open the explorer in a browser]({GENERATED}/explorer.html)")

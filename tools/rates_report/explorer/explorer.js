@@ -8,7 +8,6 @@
     crude: { title: "Raw", colour: "#78818c" },
   };
   const LOWEST = 1e-5; // log axes stop here
-  const CONFIG = { responsive: true, displayModeBar: false };
   const $ = (name) => document.getElementById(`explorer-${name}`);
   const element = (tag, text = "") => Object.assign(document.createElement(tag), { textContent: text });
 
@@ -27,7 +26,7 @@
     const { cases, deaths } = counts[method === "realtime" ? "reported" : "lagged"];
     return {
       location: data.places[place], date: data.dates[day], cases: cases[at], deaths: deaths[at],
-      rate: rate[at], low: low[at], high: high[at], method, stopped: estimates.realtime?.stopped[at] === 1,
+      rate: rate[at], low: low[at], high: high[at], method,
       reason: data.reasons[method][reason[at]] ?? "",
     };
   }
@@ -40,9 +39,7 @@
   const ranking = () =>
     data.places.map((_, place) => record(state.method, place, dayOf(state.date))).sort((a, b) => order(b) - order(a));
 
-  const percent = (rate) =>
-    Number.isNaN(rate) ? "–" : rate > 0 && rate < 1e-6 ? "<0.0001%"
-      : `${(rate * 100).toLocaleString("en", { minimumSignificantDigits: rate ? 3 : 1, maximumSignificantDigits: 3 })}%`;
+  const percent = (rate) => (Number.isNaN(rate) ? "–" : rate.toLocaleString("en", { style: "percent", maximumSignificantDigits: 3 }));
   const interval = (row) => (Number.isNaN(row.low) ? "–" : `${percent(row.low)} to ${percent(row.high)}`);
   const withInterval = (row) => percent(row.rate) + (Number.isNaN(row.low) ? "" : ` (${interval(row)})`);
   const count = (value) => (Number.isNaN(value) ? "–" : value.toLocaleString("en"));
@@ -64,7 +61,7 @@
       name: title, x: data.dates, y, mode: method === "crude" ? "markers" : "lines+markers",
       line: { color: colour, width: method === "realtime" ? 2.2 : 0.8 },
       marker: { opacity: 1, line: { width: 0 }, size: method === "crude" ? 3.5 : y.map((_, day) => (isLone(day) ? 6 : 0)) },
-      text: rows.map((row) => plain(withInterval(row) + (row.stopped ? ", stopped reporting" : "")) + below(row)),
+      text: rows.map((row) => withInterval(row) + below(row)),
       hovertemplate: "%{text}",
     };
   }
@@ -112,43 +109,21 @@
         shapes: [{ type: "line", x0: date, x1: date, yref: "paper", y0: 0, y1: 1, name: date, showlegend: true,
           line: { color: "#22262b", width: 1, dash: "dash" } }],
         yaxis: rateAxis(lines.flatMap((line) => line.y.map((rate) => Math.min(rate, 1)))),
-      }, CONFIG);
+      }, { responsive: true, displayModeBar: false });
     }
   }
 
   function drawRanking() {
-    const rows = ranking(), defined = rows.filter((row) => !Number.isNaN(row.rate));
-    const drawn = rows.filter((row) => row.rate > 0), positions = drawn.map((_, at) => at);
-    const label = (row) => `${row.location}${row.stopped ? " (stopped reporting)" : ""}`;
-    const chosen = (row) => state.places.includes(row.location);
+    const rows = ranking(), chosen = (row) => state.places.includes(row.location);
     $("method").value = state.method;
-    $("status").textContent = `${METHODS[state.method].title} rates on ${rows[0].date}: defined in ${defined.length} of ` +
-      `${rows.length}. Where counts are small or intervals overlap, the order says little. The chart leaves out rates of zero, and the table has the chosen places first.`;
-    Plotly.react($("ranking"), [{
-      mode: "markers", x: drawn.map((row) => row.rate), y: positions,
-      marker: { size: 7, color: drawn.map((row) => (chosen(row) ? "#22262b" : METHODS[state.method].colour)),
-        symbol: drawn.map((row) => (row.stopped ? "circle-open" : "circle")) },
-      error_x: { array: drawn.map((row) => row.high - row.rate), width: 0, color: "#9fb4c4",
-        arrayminus: drawn.map((row) => row.rate - Math.max(row.low, LOWEST / 10)) },
-      text: drawn.map((row) => plain(`${label(row)}: ${withInterval(row)}`) + below(row)), hoverinfo: "text",
-    }], {
-      height: 90 + 18 * drawn.length, margin: { l: 10, r: 20, t: 60, b: 10 }, dragmode: false,
-      xaxis: { ...rateAxis(drawn.flatMap((row) => [row.low, row.rate, row.high])), side: "top" },
-      yaxis: { range: [drawn.length, -1], tickvals: positions, automargin: true, zeroline: false, tickfont: { size: 11 },
-        ticktext: drawn.map(({ location }) => plain(location.length > 20 ? `${location.slice(0, 19)}…` : location)) },
-    }, CONFIG);
-
-    const table = element("table"), body = table.createTBody();
-    table.createTHead().insertRow().append(
-      ...["Rank", "Place", "Rate", "95% interval", `Cases per ${data.unit}`, `Deaths per ${data.unit}`, "Note"].map((title) => element("th", title)));
-    for (const row of rows.toSorted((a, b) => chosen(b) - chosen(a))) {
-      const at = rows.indexOf(row);
-      const cells = [at < defined.length ? at + 1 : "", label(row), percent(row.rate), interval(row), count(row.cases), count(row.deaths), row.reason];
-      const line = body.appendChild(element("tr"));
+    $("status").textContent = `${METHODS[state.method].title} rates on ${rows[0].date}.`;
+    $("rows").replaceChildren(...rows.toSorted((a, b) => chosen(b) - chosen(a)).map((row) => {
+      const rank = Number.isNaN(row.rate) ? "" : rows.indexOf(row) + 1, line = element("tr");
+      const cells = [rank, row.location, percent(row.rate), interval(row), count(row.cases), count(row.deaths), row.reason];
       line.append(...cells.map((text) => element("td", text)));
       line.classList.toggle("chosen", chosen(row));
-    }
-    $("table").replaceChildren(table);
+      return line;
+    }));
   }
 
   // An apostrophe keeps a spreadsheet from running a name as a formula.

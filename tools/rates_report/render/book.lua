@@ -8,9 +8,9 @@ local PAGE_BREAK = '<w:p><w:r><w:br w:type="page"/></w:r></w:p>'
 local labels, known, anchors, problems = {}, {}, {}, pandoc.List()
 local FLOATS = { fig = "Figure", tbl = "Table" }
 
--- `quoted` is a piece of the chapter's source, by which pandoc.py finds the line.
-local function refuse(chapter, quoted, what)
-  problems:insert(table.concat({ "problem", chapter.attributes.path, quoted:match("[^\n\t]+") or "", what }, "\t"))
+-- pandoc.py finds the line of the `quoted` source, and puts the problem in words.
+local function refuse(chapter, quoted, problem)
+  problems:insert(table.concat({ "problem", chapter.attributes.path, quoted, problem }, "\t"))
 end
 
 local function raw(text) return pandoc.RawBlock(FORMAT, text) end
@@ -82,22 +82,14 @@ local function equation(formula, id, shown)
 end
 
 -- Pandoc leaves the label of `$$ … $$ {#eq-name}` as text.
-local function with_equations(block, next_number)
-  local words = block.content
-  local at = 1
-  while at < #words do
-    local label_at = words[at + 1].t == "Str" and at + 1 or at + 2
-    local is_display = words[at].t == "Math" and words[at].mathtype == "DisplayMath"
-    local label = is_display and words[label_at] and words[label_at].t == "Str" and words[label_at].text
-    local id = label and label:match("^{#(eq%-[^}]+)}$")
-    if id then
-      local formula = words[at]
-      for _ = at, label_at do words:remove(at) end
-      for offset, piece in ipairs(equation(formula, id, next_number(id))) do words:insert(at + offset - 1, piece) end
-    end
-    at = at + 1
+local function with_equations(words, next_number)
+  local kept = pandoc.Inlines({})
+  for _, each in ipairs(words) do
+    local id = each.t == "Str" and each.text:match("^{#(eq%-[^}]+)}$")
+    if id and kept[1] and kept[#kept].t ~= "Math" then kept:remove() end
+    kept:extend(id and kept[1] and equation(kept:remove(), id, next_number(id)) or { each })
   end
-  return block
+  return kept
 end
 
 local function number(chapter, counts)
@@ -108,19 +100,16 @@ local function number(chapter, counts)
     return table[key]
   end
   local function define(id, label)
-    if labels[id] then refuse(chapter, "#" .. id, "the label #" .. id .. ", which the book defines a second time") end
+    if labels[id] then refuse(chapter, "#" .. id, "twice") end
     labels[id] = label
   end
-  local function equations(block)
-    return with_equations(block, function(id)
-      local shown = prefix .. count(within, "eq")
-      define(id, "Equation\u{a0}" .. shown)
-      return shown
-    end)
+  local function next_equation(id)
+    local shown = prefix .. count(within, "eq")
+    define(id, "Equation\u{a0}" .. shown)
+    return shown
   end
   return chapter:walk({
-    Para = equations,
-    Plain = equations,
+    Inlines = function(words) return with_equations(words, next_equation) end,
     Header = function(header)
       if header.classes:includes("unnumbered") or header.level > 2 then return nil end
       local shown
@@ -149,16 +138,9 @@ local function note_anchor(element) anchors[element.identifier] = true end
 -- An image's path is from its chapter's folder, or from the book's if it begins with a slash.
 local function from_book(path, chapter)
   if path:match("^/") then return path end
-  local steps = pandoc.List()
-  for step in (pandoc.path.directory(chapter.attributes.path) .. "/" .. path):gmatch("[^/\\]+") do
-    if step == ".." and #steps > 0 then steps:remove() elseif step ~= "." then steps:insert(step) end
-  end
-  return "/" .. table.concat(steps, "/")
-end
-
-local function exists(path)
-  local file = io.open("." .. path)
-  return file and file:close()
+  local joined, steps_up = pandoc.path.directory(chapter.attributes.path) .. "/" .. path, 1
+  while steps_up > 0 do joined, steps_up = joined:gsub("[^/]+/%.%./", "", 1) end
+  return "/" .. joined
 end
 
 local function resolve(chapter)
@@ -166,34 +148,25 @@ local function resolve(chapter)
     Cite = function(cite)
       local first = cite.citations[1]
       local id = first.id:gsub("^%u", string.lower) -- Quarto's @Fig-name is @fig-name
-      if labels[id] and #cite.citations == 1 then
-        if #first.suffix > 0 then refuse(chapter, "@" .. first.id, "words after @" .. first.id .. " within its bracket, which would be lost") end
+      if labels[id] and #cite.citations == 1 and #first.suffix == 0 then
         local shown = pandoc.Inlines(labels[id]:match("[%w.]+$"))
         if #first.prefix > 0 then return pandoc.Link(first.prefix .. pandoc.Inlines("\u{a0}") .. shown, "#" .. id) end
         return pandoc.Link(first.mode == "SuppressAuthor" and shown or labels[id], "#" .. id)
       end
       for _, each in ipairs(cite.citations) do
-        if labels[each.id] then
-          refuse(chapter, "@" .. each.id, "@" .. each.id .. " among several references in one bracket. Use `--engine quarto`, or write each alone")
-        elseif anchors[each.id] then
-          refuse(chapter, "@" .. each.id, "the reference @" .. each.id .. " to something that this engine does not number, such as an "
-            .. "image or a third-level heading. Use `--engine quarto`, or write a link to #" .. each.id)
-        elseif not known[each.id] then
-          refuse(chapter, "@" .. each.id, "the unresolved reference @" .. each.id)
-        end
+        if not known[each.id] then refuse(chapter, "@" .. each.id, anchors[each.id] and "only_quarto" or "unresolved") end
       end
     end,
     Link = function(link)
       local anchor = link.target:match("^#(.*)")
-      if anchor and not anchors[anchor] then refuse(chapter, link.target, "a link to the missing anchor #" .. anchor) end
-      if link.target:match("^[^:#]*%.qmd") then
-        refuse(chapter, link.target, "a link to the file " .. link.target .. ". Use `--engine quarto`, or link to the #label of its heading")
-      end
+      if anchor and not anchors[anchor] then refuse(chapter, link.target, "unresolved") end
+      if link.target:match("^[^:#]*%.qmd") then refuse(chapter, link.target, "only_quarto") end
     end,
     Image = function(image)
       local written = image.src
       image.src = from_book(written, chapter):gsub("%%20", " ")
-      if not exists(image.src) then refuse(chapter, written, "the image " .. written .. ", which is no file in analysis/ or figures/") end
+      local file <close> = io.open("." .. image.src)
+      if not file then refuse(chapter, written, "no_file") end
       image.caption = pandoc.Inlines(image.attributes["fig-alt"] or image.caption)
       image.attributes = { width = image.attributes.width or "100%" }
       if word then image.src = image.src:gsub("^/", "") end

@@ -12,6 +12,7 @@ from rates.validation import several
 
 APPENDICES = "Appendices"
 PDF, DOCX = "report.pdf", "report.docx"
+WORD_STYLES = "analysis/style/styles.docx"  # its page and styles, which Word can edit
 EDITIONS = {"html": "index.html", "pdf": PDF, "docx": DOCX}  # the main file of each
 
 

@@ -20,7 +20,7 @@ from rates_reader.names import clean
 from rates_reader.options import ReportKeywords
 from rates_report.project import SETTINGS, project_folder
 from rates_report.render import builtin, quarto, stored
-from rates_report.render.book import DOCX, EDITIONS, Book
+from rates_report.render.book import EDITIONS, Book
 from rates_report.render.computed import FIGURES
 from rates_report.render.preflight import prepare
 from rates_report.render.publish import check_free, check_whole, check_writable, locked, publish
@@ -28,7 +28,7 @@ from rates_report.render.run import chapter_environment, run_chapters
 from rates_report.settings import Settings, load_settings
 
 _FORMATS = {"html": ("html",), "pdf": ("pdf",), "docx": ("docx",), "all": ("html", "pdf")}
-_ONLY_FOR_HTML = ("explorer",)
+_EXPLORER = "explorer"  # a chapter that Word lacks
 _ENGINES = ("auto", "quarto", "builtin")
 
 
@@ -115,11 +115,7 @@ def render_report(
         renderer.render(book, chapters, formats, book.folder / "_book", environment)
         pages = [renderer.page(each) for each in book.chapters if "html" in formats]
         check_whole(book.folder / "_book", [*results, *pages[1:]])
-        if "docx" in formats:
-            from rates_report.render.word import restyle  # its library is slow to load
-
-            restyle(book.folder / "_book" / DOCX)
-        texts = [chapters[each].markdown for each in chapters if each.name not in _ONLY_FOR_HTML]
+        texts = [chapters[each].markdown for each in chapters if each.name != _EXPLORER]
         contents = hashlib.sha256(repr((settings.shareable(), heading, texts)).encode())
         publish(book.folder / "_book", out, formats, contents.hexdigest())
 
@@ -169,20 +165,14 @@ def _stage(folder: Path, settings: Settings, to: str) -> Book:
     for path in filter(Path.is_file, files):
         write_bytes(folder / path.relative_to(source), path.read_bytes())
     (folder / SETTINGS).write_text(yaml.safe_dump(settings.shareable()), "utf-8")
-    _leave_out(folder, profile, _unwanted(book, settings, to))
+    if settings.brief:
+        _leave_out(folder, profile, [each.path for each in book.chapters[1:]])
+    elif to == "docx":
+        _leave_out(folder, profile, [each.path for each in book.chapters if each.name == _EXPLORER])
     return Book.load(folder, profile)
 
 
-def _unwanted(book: Book, settings: Settings, to: str) -> list[str]:
-    """The chapters that this report goes without."""
-    if settings.brief:
-        return [each.path for each in book.chapters[1:]]
-    return [each.path for each in book.chapters if to == "docx" and each.name in _ONLY_FOR_HTML]
-
-
 def _leave_out(folder: Path, profile: str, unwanted: list[str]) -> None:
-    if not unwanted:
-        return
     path = folder / f"_quarto-{profile}.yml"
     config = yaml.safe_load(path.read_text("utf-8"))
     for key in config["book"].keys() & {"chapters", "appendices"}:

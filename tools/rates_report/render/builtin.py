@@ -1,19 +1,20 @@
 """Setting the book without Quarto: Pandoc makes the HTML, and Pandoc and Typst the PDF."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
 import typst
+from pypandoc import get_pandoc_version
 
 from rates.errors import RenderError
-from rates_report.render.book import DOCX, PDF, Book, Chapter
+from rates_report.render.book import DOCX, PDF, WORD_STYLES, Book, Chapter
 from rates_report.render.chapter import FENCE, USE_QUARTO, Code, parse
 from rates_report.render.computed import Computed
-from rates_report.render.pandoc import convert, find_pandoc
+from rates_report.render.pandoc import convert
 from rates_report.render.website import write_site
 
 _VERBATIM = re.compile(rf"{FENCE}|`[^`\n]*`|\$\$.*?\$\$|\$[^$\n]*\$", re.M | re.S)
@@ -32,7 +33,7 @@ _ONLY_QUARTO = re.compile(
 
 
 def describe() -> str:
-    return f"its built-in engine (Pandoc {find_pandoc().version}, Typst {version('typst')})"
+    return f"its built-in engine (Pandoc {get_pandoc_version()}, Typst {version('typst')})"
 
 
 def parts_to_run(book: Book) -> dict[Chapter, list[str | Code]]:
@@ -60,14 +61,9 @@ def render(
     environment: Mapping[str, str],
 ) -> None:
     out.mkdir()
-    editions: dict[str, Callable[..., None]] = {
-        "html": partial(_html, with_pdf="pdf" in formats),
-        "docx": _docx,
-        "pdf": _pdf,
-    }
+    editions = {"html": partial(_html, with_pdf="pdf" in formats), "docx": _docx, "pdf": _pdf}
     with ThreadPoolExecutor() as pool:
-        for running in [pool.submit(editions[each], book, chapters, out) for each in formats]:
-            running.result()
+        list(pool.map(lambda each: editions[each](book, chapters, out), formats))  # type: ignore[operator]
 
 
 def _heading(book: Book) -> list[str]:
@@ -75,19 +71,18 @@ def _heading(book: Book) -> list[str]:
 
 
 def _html(book: Book, chapters: Mapping[Chapter, Computed], out: Path, with_pdf: bool) -> None:
-    html = convert(book, chapters, "--fail-if-warnings", "--to=html", "--mathml")
+    html = convert(book, chapters, "--to=html", "--mathml")
     write_site(book, html, out, with_pdf)
 
 
 def _docx(book: Book, chapters: Mapping[Chapter, Computed], out: Path) -> None:
-    options = ["--fail-if-warnings", "--to=docx", f"--output={out / DOCX}"]
+    options = ["--to=docx", f"--output={out / DOCX}", f"--reference-doc={WORD_STYLES}"]
     convert(book, chapters, *options, *_heading(book))
 
 
 def _pdf(book: Book, chapters: Mapping[Chapter, Computed], out: Path) -> None:
     shared_style = (book.folder / "analysis/style/shared.typ").read_text("utf-8")
     options = [
-        "--fail-if-warnings",
         "--to=typst-citations",
         "--syntax-highlighting=none",
         f"--template={Path(__file__).with_name('book.typ')}",

@@ -1,49 +1,25 @@
 """The whole book through Pandoc, with its numbers, cross-references and citations."""
 
 import re
-import shutil
 import subprocess
 from collections.abc import Mapping
-from functools import cache
-from importlib.util import find_spec
 from pathlib import Path
-from typing import NamedTuple
 
-from rates.errors import RatesError, RenderError
+import pypandoc
+
+from rates.errors import RenderError
 from rates_report.render.book import APPENDICES, Book, Chapter
 from rates_report.render.computed import Computed
 
 BETWEEN_CHAPTERS = "<!--chapter-->"
 _PROBLEM = re.compile(r"^problem\t(.*)\t(.*)\t(.*)$", re.M)  # as book.lua writes one
-OLDEST = (3, 8)  # the first with --syntax-highlighting
-
-
-class Pandoc(NamedTuple):
-    command: str
-    version: str
-
-
-def _bundled() -> str | None:
-    package = find_spec("pypandoc")
-    origin = package and package.origin
-    return shutil.which("pandoc", path=Path(origin).with_name("files")) if origin else None
-
-
-@cache
-def find_pandoc() -> Pandoc:
-    """The bundled Pandoc, unless it cannot run here, as on Apple silicon without Rosetta."""
-    for command in filter(None, (_bundled(), shutil.which("pandoc"))):
-        try:
-            answer = subprocess.run([command, "--version"], capture_output=True, check=True).stdout
-        except (OSError, subprocess.CalledProcessError):
-            continue
-        found = re.search(r"\d+(\.\d+)+", answer.decode(errors="replace"))
-        if found and tuple(map(int, found[0].split("."))) >= OLDEST:
-            return Pandoc(command, found[0])
-    raise RatesError(
-        f"The bundled Pandoc does not run on this machine, and no Pandoc {OLDEST[0]}.{OLDEST[1]} "
-        "or later is on the path. Install one from pandoc.org, or with `brew install pandoc`."
-    )
+_PROBLEMS = {
+    "unresolved": "which is unresolved",
+    "twice": "a label that the book defines a second time",
+    "no_file": "an image that is no file in analysis/ or figures/",
+    "only_quarto": "which only Quarto can set. This engine takes a reference to a chapter, "
+    "section, figure, table or equation, alone in its bracket, or a link to a #label",
+}
 
 
 def convert(book: Book, chapters: Mapping[Chapter, Computed], *options: str) -> str:
@@ -53,8 +29,9 @@ def convert(book: Book, chapters: Mapping[Chapter, Computed], *options: str) -> 
         for chapter, computed in chapters.items()
     )
     command = [
-        find_pandoc().command,
+        pypandoc.get_pandoc_path(),  # the newest that runs: the bundled one, or one on the path
         "--from=markdown",
+        "--fail-if-warnings",
         "--wrap=none",
         "--eol=lf",
         "--metadata=bibliography:analysis/references.bib",
@@ -73,6 +50,6 @@ def convert(book: Book, chapters: Mapping[Chapter, Computed], *options: str) -> 
     return done.stdout
 
 
-def _in_words(book: Book, path: str, quoted: str, what: str) -> str:
+def _in_words(book: Book, path: str, quoted: str, problem: str) -> str:
     line = book.line_of(next(each for each in book.chapters if each.path == path), quoted)
-    return f"The chapter {path} has {f'on line {line} ' if line else ''}{what}."
+    return f"The chapter {path}, line {line}: {quoted}, {_PROBLEMS[problem]}."

@@ -13,7 +13,7 @@ import yaml
 
 from rates.errors import RatesError, RenderError, typed
 from rates_report.display import escape
-from rates_report.render.book import Book, Chapter
+from rates_report.render.book import WORD_STYLES, Book, Chapter
 from rates_report.render.chapter import Code, parse
 from rates_report.render.computed import Computed
 
@@ -74,7 +74,7 @@ def _put_in_place(
         (book.folder / chapter.path).write_text(text, "utf-8")
     config = yaml.safe_load((book.folder / "_quarto.yml").read_text("utf-8"))
     if "docx" in formats:
-        config["format"] = {"docx": {"toc": False, "echo": False}}
+        config["format"] = {"docx": {"toc": False, "echo": False, "reference-doc": WORD_STYLES}}
     (book.folder / "_quarto.yml").write_text(yaml.safe_dump(config), "utf-8")
 
     path = book.folder / f"_quarto-{book.profile}.yml"

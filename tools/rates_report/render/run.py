@@ -11,7 +11,7 @@ from typing import Any
 
 from rates.data.download import cache_folder, data_folder
 from rates.errors import MissingSourceError, RenderError
-from rates.parallel import ONE_BLAS_THREAD, cores
+from rates.parallel import cores
 from rates_report.cache import package_folders
 from rates_report.render import stored, worker
 from rates_report.render.book import Book, Chapter
@@ -38,8 +38,8 @@ def chapter_environment(book: Book, renderer: str, fresh: bool) -> dict[str, str
         "MPLBACKEND": "module://matplotlib_inline.backend_inline",
     }
     if book.profile == "papers":  # other chapters fill the other cores
-        ours["RATES_CORES"] = "1"
-    return {**os.environ, **ONE_BLAS_THREAD, **ours}
+        ours["RATES_CORES"] = ours["OPENBLAS_NUM_THREADS"] = "1"
+    return {**os.environ, **ours}
 
 
 def _results(

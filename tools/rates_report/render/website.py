@@ -42,14 +42,6 @@ def _contents(book: Book, headings: list[str], current: int, with_pdf: bool) -> 
     return "\n".join(lines + [f'<hr><a href="{PDF}">The report as PDF</a>'] * with_pdf)
 
 
-def _linked(body: str, homes: dict[str, str], path: str) -> str:
-    """With each link to an anchor pointed at the page that holds it."""
-    for anchor in _ANCHOR.findall(body):
-        if anchor not in homes:
-            raise RenderError(f"The chapter {path} has a link to the missing anchor #{anchor}.")
-    return _ANCHOR.sub(lambda link: f'href="{homes[link[1]]}#{link[1]}"', body)
-
-
 def _copy(name: str, folder: Path, out: Path, path: str) -> None:
     if ".." in Path(name).parts or not (folder / name).is_file():
         raise RenderError(
@@ -69,7 +61,7 @@ def write_site(book: Book, html: str, out: Path, with_pdf: bool) -> None:
     }
     template = Template((_HERE / "page.html").read_text("utf-8"))
     for at, chapter in enumerate(book.chapters):
-        body = _linked(bodies[at], homes, chapter.path)
+        body = _ANCHOR.sub(lambda link: f'href="{homes.get(link[1], "")}#{link[1]}"', bodies[at])
         for _, name in _LOCAL.findall(body):
             _copy(unquote(unescape(name)), book.folder, out, chapter.path)
         above = escape(chapter.part if at else f"{book.subtitle} · {book.author}")
