@@ -20,8 +20,8 @@ lint: .venv/tools
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache --no-logo
 
-benchmark: .venv/ready
-	$(BIN)/python benchmarks/run.py $(ARGS)
+benchmark: .venv/tools
+	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/python -m benchmarks.run $(ARGS)
 
 .venv/ready: requirements.lock pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("rates needs Python 3.11 or later. Name one, as in: make report PYTHON=python3.12")'

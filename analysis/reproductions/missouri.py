@@ -7,6 +7,7 @@ from scipy.stats import linregress
 
 import rates
 from rates.models.slope import regression
+from rates_report import cached
 from rates_report.check.verdicts import CLOSE
 
 AFTER_FIRST_DEATHS = "2020-04-01"  # the paper sets the time before this aside
@@ -20,7 +21,7 @@ def read(
 
 
 def day_by_day(counts: rates.Counts, method: str) -> pd.DataFrame:
-    return rates.estimate(counts, method, start=counts.dates[0]).set_index("date")
+    return cached(rates.estimate)(counts, method, start=counts.dates[0]).set_index("date")
 
 
 def with_papers_interval(counts: rates.Counts, slope: pd.DataFrame) -> pd.DataFrame:

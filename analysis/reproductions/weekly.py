@@ -57,12 +57,29 @@ class Rates:
         return self.high_in_2022[GROUPS[3]].min(), self.high_in_2022.drop(GROUPS[3]).max()
 
 
+def remarks(fits: pd.DataFrame, fitted: Rates) -> dict[str, bool]:
+    """Whether the paper's remarks on its figures hold. The thresholds are ours."""
+    rate, cambodia = fitted.by_week, fits[fits.location == "Cambodia"].set_index("date").raw_rate
+    pull = reproduction("daily").typical_factor
+    pulls = fits.groupby("location").apply(lambda own: pull(own.rate, own.raw_rate))
+    second_wave, before = rate.Thailand["2022-02":"2022-05"], rate.Thailand["2021-11":"2022-01"]
+    return {
+        "cambodia-unusable": not (cambodia["2020"] > 0).any(),
+        "cambodia-own": (cambodia["2021"] > 0).mean() > 0.5,
+        "cambodia-lower": fitted.medians.Cambodia[2022] < fitted.medians.Cambodia[2020] / 2,
+        "indonesia-less-shrunk": pulls.Indonesia < pulls.median(),
+        "thailand-no-second-spike": second_wave.max() < 1.5 * before.max(),
+        "thailand-last-spike": rate.Thailand["2022-07":].max() > fitted.thailands_spikes,
+        "singapore-spike": rate.Singapore["2021"].idxmax().month <= 6,
+        "singapore-waves": rate.Singapore["2021-07":].max() < fitted.peaks.Singapore[2021] / 2,
+    }
+
+
 def values() -> dict[str, Any]:
     weeks = to_weeks(read_days())
     fits = fit(weeks)
     population, fitted = fits.groupby("location").population.first(), Rates(fits)
     third_group, rest = fitted.third_group_and_rest()
-    cambodia = fits[fits.location == "Cambodia"].set_index("date")
     return {
         **reproduction("lags").chosen_points(weeks),
         "table": rates.count_raw_rates(fits).assign(population=population),
@@ -70,15 +87,12 @@ def values() -> dict[str, Any]:
         "weeks": len(weeks.dates),
         "population": population.sum() / 1e6,
         "cambodia-2020": fitted.medians.Cambodia[2020],
-        "cambodia-unusable": not (cambodia.raw_rate["2020"] > 0).any(),
-        "cambodia-own": (cambodia.raw_rate["2021"] > 0).mean() > 0.5,
-        "cambodia-lower": fitted.medians.Cambodia[2022] < fitted.medians.Cambodia[2020] / 2,
+        **remarks(fits, fitted),
         "indonesia-2021": fitted.peaks.Indonesia[2021],
         "indonesia-2022": fitted.peaks.Indonesia[2022],
         "thailand-spikes": fitted.thailands_spikes,
         "timor-2020": fitted.medians["Timor-Leste"][2020],
         "timor-2022": fitted.peaks["Timor-Leste"][2022],
-        "singapore-spike": fitted.by_week.Singapore["2021"].idxmax().month <= 6,
         "group-1": fitted.first_group_falls(),
         "group-2": fitted.second_group_spikes().all(),
         "group-3": third_group > rest,

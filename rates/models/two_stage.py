@@ -37,8 +37,8 @@ Pair = tuple[Floats, Floats] | Floats  # cases and deaths
 
 CASE_POINTS, DAILY_DEATH_POINTS, WEEKLY_DEATH_POINTS = 30, 4, 6  # as in the papers
 
-_BLOCK_CELLS = {"paper": 41_000, "exact": 2_500}  # places times periods that are fitted at once
-_WORTH_PROCESSES = {"paper": 300_000, "exact": 15_000}  # cells that repay starting them
+# The places times periods that are fitted at once, and those that repay starting processes.
+_CELLS = {"paper": (41_000, 300_000), "exact": (2_500, 15_000), "covariates": (1, 4_000)}
 _NO_CASES, _NO_DEATHS = "The period has no cases anywhere.", "The period has no deaths anywhere."
 SPREADS_TRIED = (0.25, 0.5, 1.0, 2.0)  # with covariates, whose effects depend on the start
 SMOOTHED_BLANK_DAYS = 28  # smoothing bridges a shorter gap, since a later report has the arrears
@@ -106,13 +106,13 @@ def fit_counts(
         name: np.full(is_fitted.shape, np.nan) for name in (*_COLUMNS, *effects, *gradients)
     }
 
-    pace = "exact" if design.names else design.solver
-    blocks = list(_blocks(is_fitted, has_cases, 1 if design.names else _BLOCK_CELLS[pace]))
+    in_a_block, worth_processes = _CELLS["covariates" if design.names else design.solver]
+    blocks = list(_blocks(is_fitted, has_cases, in_a_block))
     inputs: list[Any] = [
         (*(each.T[np.ix_(block, rows)] for each in sums), n[rows], design.among(rows[known]))
         for rows, block in blocks
     ]
-    mapped = process_map if is_fitted.sum() > _WORTH_PROCESSES[pace] else thread_map
+    mapped = process_map if is_fitted.sum() > worth_processes else thread_map
     fits = mapped(fit_block, inputs, "Fitting")
     for (rows, block), (*_, own_design), stages in zip(blocks, inputs, fits, strict=True):
         complete = np.flatnonzero(rows)[own_design.complete]

@@ -1,13 +1,16 @@
 """A table in the formats that only the command line writes."""
 
 import io
-import json
 import textwrap
 from datetime import date
+from functools import partial
+from operator import add
 from typing import Any
 
+import numpy as np
+import orjson
 import pandas as pd
-from tabulate import tabulate
+from wcwidth import wcswidth
 
 from rates.errors import RatesError
 from rates_outbreak.export import as_arrow
@@ -22,20 +25,29 @@ FIRST_DATE = date(1900, 3, 1)  # Excel's calendar is wrong before it, or has no 
 
 def as_text(table: pd.DataFrame, caption: str) -> bytes:
     cells, alignment, notes = for_reading(table, longest_reason=LINE)
-    rows = [cells.columns, *cells.to_numpy()]
-    text = tabulate(rows, tablefmt="plain", colalign=alignment, disable_numparse=True)
+    columns = [
+        _padded([name, *cells[name].tolist()], side)
+        for name, side in zip(cells, alignment, strict=True)
+    ]
+    text = "\n".join("  ".join(row).rstrip() for row in zip(*columns, strict=True))
     for below in notes, [caption]:
         if lines := "\n".join(textwrap.fill(each, LINE, break_on_hyphens=False) for each in below):
             text += f"\n\n{lines}"
     return f"{text}\n".encode()
 
 
+def _padded(cells: list[str], side: str) -> list[str]:
+    """To one width on a terminal, where a Chinese character takes two cells."""
+    widths = [len(cell) if cell.isascii() else wcswidth(cell) for cell in cells]
+    gaps = [" " * gap for gap in np.max(widths) - widths]
+    return list(map(add, gaps, cells) if side == "right" else map(add, cells, gaps))
+
+
 def as_json(table: pd.DataFrame) -> bytes:
     """One row a line. The JSON of pandas would keep only 15 digits."""
-    encode = json.JSONEncoder(separators=(",", ":"), default=str).encode
     batches = as_arrow(table).to_batches(BATCH_ROWS)
-    rows = ",\n".join(encode(row) for batch in batches for row in batch.to_pylist())
-    return f"[\n{rows}\n]\n".encode()
+    rows = b",\n".join(orjson.dumps(row) for batch in batches for row in batch.to_pylist())
+    return b"[\n" + rows + b"\n]\n"
 
 
 def as_workbook(table: pd.DataFrame) -> bytes:
@@ -49,9 +61,8 @@ def as_workbook(table: pd.DataFrame) -> bytes:
     content = io.BytesIO()
     with Workbook(content, {"in_memory": True}) as book:
         sheet = book.add_worksheet("rates")
-        sheet.add_write_handler(str, _write_text)
         sheet.freeze_panes(1, 0)
-        sheet.write_row(0, 0, table.columns, book.add_format({"bold": True}))
+        sheet.set_row(0, None, book.add_format({"bold": True}))
         for at, (name, values) in enumerate(as_arrow(table).to_pydict().items()):
             kind = table[name].dtype.kind
             if kind == "M":
@@ -62,14 +73,19 @@ def as_workbook(table: pd.DataFrame) -> bytes:
             )
             width = max(len(text) for text in (name, *values) if isinstance(text, str)) + 2
             sheet.set_column(at, at, min(max(width, NARROWEST), WIDEST), style)
-            sheet.write_column(1, at, values)
+            _write(sheet, 0, at, name)
+            write = sheet.write_number if kind in "fi" else partial(_write, sheet)
+            for row, value in enumerate(values, 1):
+                if value is not None:
+                    write(row, at, value)
     return content.getvalue()
 
 
-def _write_text(sheet: Any, row: int, column: int, text: str, *style: Any) -> int:
+def _write(sheet: Any, row: int, column: int, value: object) -> None:
     """Left to itself, XlsxWriter takes "{=A1}" for a formula, and "<r>A</r>" for its own XML."""
-    if text.startswith("<r>") and text.endswith("</r>"):
-        sheet.write_rich_string(row, column, "<", "r", text[2:])
-    elif text:
-        sheet.write_string(row, column, text, *style)
-    return 0  # or a text that was cut to a cell's length would end the column
+    if not isinstance(value, str):
+        sheet.write(row, column, value)
+    elif value.startswith("<r>") and value.endswith("</r>"):
+        sheet.write_rich_string(row, column, "<", "r", value[2:])
+    else:
+        sheet.write_string(row, column, value)

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -15,8 +16,7 @@ def as_arrow(table: pd.DataFrame, text: Callable[[str], str] = str) -> pa.Table:
     columns = {}
     for name, values in table.items():
         if values.dtype.kind == "f":
-            with np.errstate(invalid="ignore"):  # pandas 2 tries even a huge number as an integer
-                values = values.where(np.isfinite(values)).convert_dtypes()
+            values = values.where(np.isfinite(values)).convert_dtypes()
         elif values.dtype.kind == "O":
             values = values.astype("string").map(text, na_action="ignore")
         column = pa.array(values)
@@ -40,9 +40,9 @@ def as_csv(table: pd.DataFrame) -> bytes:
 
 def percent(rate: float, digits: int = 3) -> str:
     """A proportion in per cent, to ``digits`` significant figures."""
-    if not np.isfinite(rate):
+    if not math.isfinite(rate):
         return "undefined"
     if 0 < abs(rate) < 1e-6:
         return "<0.0001%" if rate > 0 else "0%"
-    decimals = digits - 1 - int(np.floor(np.log10(abs(rate) * 100))) if rate else 0
+    decimals = digits - 1 - math.floor(math.log10(abs(rate) * 100)) if rate else 0
     return f"{rate * 100:,.{max(decimals, 0)}f}%"

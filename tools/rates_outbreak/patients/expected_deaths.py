@@ -38,7 +38,7 @@ PRIOR_DEATHS = 30  # the risk from the counts weighs as much as so many of a gro
 BAND_PRIOR_DEATHS = 1  # an age band starts with so many deaths, at the rate of all
 HIGHEST_RISK = 0.99
 BORROWED_DEATHS = 5  # in an interval, the risk from the counts is worth only so many
-LEAST_LOG_SD = 0.6  # of the deaths to come; the mean in four outbreaks was that, beyond chance
+LEAST_LOG_SD = 0.6  # of the deaths to come, as found beyond chance in four real outbreaks
 MOST_SCALED, _SCALINGS = 2, 10  # a group's deaths to come may grow by this factor, to add up
 
 
