@@ -11,12 +11,11 @@ import rates
 from rates.data.download import cache_folder
 from rates.data.sources.catalogue import SOURCES
 from rates.errors import MissingSourceError
-from rates.parallel import ONE_BLAS_THREAD
 from tests.helpers import ROOT, absent
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
-os.environ.update(ONE_BLAS_THREAD)  # the tests' own processes fill the cores
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # the tests' own processes fill the cores
 # A shell makes a job in the background ignore interrupts, and our commands would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 os.environ["RATES_OFFLINE"] = "1"

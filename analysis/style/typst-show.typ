@@ -47,7 +47,7 @@ $endif$
 $if(cover)$
 #page(numbering: none)[
   #v(30mm)
-  #text(size: 32pt, weight: "bold", fill: accent)[$title$]
+  #par(justify: false, text(size: 32pt, weight: "bold", fill: accent)[$title$])
   #block(above: 1.4em, text(size: 15pt)[$subtitle$])
   #text(fill: luma(90))[$for(by-author)$$it.name.literal$$sep$, $endfor$]
   #v(14mm)

@@ -368,3 +368,8 @@ def test_a_date_of_an_unknown_event_and_many_columns_of_places_do_not_lead(saved
     dates = {"dt_investigacao": days(4, "2021-05-01"), "dt_notificacao": days(4)}
     counts = rates.read(saved(table(**dates, **places, outcome=ENDED)))
     assert (counts.locations, str(counts.dates[0].date())) == (("A", "B"), "2021-03-01")
+
+
+def test_probable_beside_an_unknown_word_names_no_cases(saved):
+    columns = {"probable_vivo": RAGGED, "vivo": 9 * RAGGED, "fallecido": FEW}
+    check(saved, table(date=DAYS, **columns), {}, "No name says which column holds the cases")

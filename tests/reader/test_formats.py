@@ -35,6 +35,22 @@ def test_json_records(saved, text):
     assert rates.read(saved(text, "a.json")).to_frame().equals(rates.read(FRAME).to_frame())
 
 
+def test_no_list_of_json_records_is_dropped(saved):
+    path = saved(json.dumps({"north": RECORDS, "south": RECORDS[:1]}), "a.json")
+    with pytest.raises(rates.RatesError, match="Several of its sheets"):
+        rates.read(path)
+    assert rates.read(path, sheet="all", location_column="sheet").totals["cases"].sum() == 17
+
+
+def test_json_lists_that_are_named_for_their_series(saved):
+    lists = {
+        role: [{"date": each["date"], "new": each[f"new_{role}"]} for each in RECORDS]
+        for role in ("cases", "deaths")
+    }
+    totals = rates.read(saved(json.dumps(lists), "a.json")).totals
+    assert (totals["cases"].sum(), totals["deaths"].sum()) == (13, 1)
+
+
 @pytest.mark.parametrize(
     ("text", "message"), [('[{"a": 1', "not valid JSON"), ('{"a": 1}', "no list of records")]
 )

@@ -9,6 +9,7 @@ import sys
 import zipfile
 import zlib
 from collections import Counter
+from collections.abc import Iterator
 from contextlib import nullcontext
 from itertools import islice
 from pathlib import Path
@@ -88,7 +89,7 @@ def _grids(name: str, content: bytes, reading: Reading) -> dict[str, Grid]:
         return _unzipped(content, reading)
     text = _decoded(content, reading)
     if re.match(r'\s*(\{\s*"|\[\s*\{)', text):
-        return {name: _from_frame(_records(text))}
+        return _json(name, text)
     return {name: _delimited(text, reading)}
 
 
@@ -158,8 +159,8 @@ def _parquet(content: bytes) -> pd.DataFrame:
         raise RatesError(f"The Parquet file is damaged ({error}). Get a new copy.") from None
 
 
-def _records(text: str) -> pd.DataFrame:
-    """A list of records, alone or as the longest list in an object; or a record on each line."""
+def _json(name: str, text: str) -> dict[str, Grid]:
+    """Each list of records is a sheet, named by its key. So is a record on each line."""
     try:
         is_lines = re.match(r"\s*\{.*\}\s*\n\s*\{", text)
         found = (
@@ -167,17 +168,22 @@ def _records(text: str) -> pd.DataFrame:
         )
     except ValueError as error:
         raise RatesError(f"It is not valid JSON ({error}).") from None
-    found = _longest_list(found)
-    if not found or not all(isinstance(each, dict) for each in found):
+    grids = {}
+    for key, records in _lists("", found):
+        _check_limit(len(records) * len(set().union(*records)), MAX_SHEET_CELLS, "cells in JSON")
+        frame = pd.json_normalize(records).rename(columns=lambda title: title.rpartition(".")[2])
+        grids[key.removeprefix("/") or name] = _from_frame(frame)
+    if not grids:
         raise RatesError("Its JSON holds no list of records. Save it as CSV.")
-    _check_limit(len(found) * len(set().union(*found)), MAX_SHEET_CELLS, "cells in JSON")
-    return pd.json_normalize(found).rename(columns=lambda title: title.rpartition(".")[2])
+    return grids
 
 
-def _longest_list(found: Any) -> list[Any]:
+def _lists(path: str, found: Any) -> Iterator[tuple[str, list[Any]]]:
     if isinstance(found, dict):
-        return max(map(_longest_list, found.values()), key=len, default=[])
-    return found if isinstance(found, list) else []
+        for key, value in found.items():
+            yield from _lists(f"{path}/{key}", value)
+    elif isinstance(found, list) and found and all(isinstance(each, dict) for each in found):
+        yield path, found
 
 
 def _as_text(column: pd.Series) -> pd.Series:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from rates.data import ROLES
 from rates.data.counts import Counts
-from rates.errors import AmbiguousInputError, RatesError, option
+from rates.errors import AmbiguousInputError, RatesError, option, some
 from rates_reader import kinds, saved, wide
 from rates_reader.arguments import FILES, Answers, FileLike
 from rates_reader.description import describe
@@ -25,7 +25,7 @@ from rates_reader.part import Part
 from rates_reader.publishers import JHU, publisher_of, siblings
 from rates_reader.reading import Findings, Reading
 from rates_reader.tables import read_table
-from rates_reader.vocabulary import name_of
+from rates_reader.vocabulary import UNCONFIRMED, name_of
 
 # The options that hold for a file of deaths or recoveries too.
 _PASSED_ON = ("encoding", "decimal", "counts", "restart", "repeats", "where", "fill_down")
@@ -108,13 +108,16 @@ def _other_sheets(
     def role_of(name: str) -> str:  # in "confirmed_deaths.csv", it is the last word's
         return next(filter(None, (name_of(x).role for x in name_of(name).words[::-1])), "")
 
-    names = {role: [name for name in grids if role_of(name) == role] for role in ROLES}
+    certain = [name for name in grids if name_of(name).key not in UNCONFIRMED]
+    names = {role: [name for name in certain if role_of(name) == role] for role in ROLES}
     is_told = reading.stated.keys() & {"sheet", "deaths_file"}
     if is_told or len(names["cases"]) != 1 or len(names["deaths"]) != 1:
         return {}
     reading.infer("sheet", names["cases"][0])
     found = [role for role in ROLES[1:] if len(names[role]) == 1]
     reading.answers |= {f"{role}_file": source for role in found}
+    if unread := grids.keys() - {names[role][0] for role in ("cases", *found)}:
+        reading.note("Sheets", f"Not read: {some(sorted(unread))}.", odd=True)
     return {role: (source, {"sheet": names[role][0]}) for role in found}
 
 

@@ -158,7 +158,8 @@ class Name(NamedTuple):
         )
         if self.is_date or is_ratio or is_active or is_delay or self.has(NOT_COUNTS | _OF_OTHERS):
             return ""
-        unsaid = "cases" if self.has(CONFIRMED | UNCONFIRMED) else ""
+        is_suspected = self.has(UNCONFIRMED) and (PLAIN | UNCONFIRMED).issuperset(self.words)
+        unsaid = "cases" if self.has(CONFIRMED) or is_suspected else ""
         return next((role for role, nouns in NOUNS.items() if self.has(nouns)), unsaid)
 
     @property

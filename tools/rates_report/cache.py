@@ -66,6 +66,12 @@ def _folder_for(source: Any = None, *options: Any) -> Path | None:
     return folder if os.access(folder, os.W_OK) else scratch_folder()
 
 
+def trim() -> None:
+    """Remove the entries that were used longest ago, down to `MOST_BYTES`."""
+    with suppress(OSError):
+        joblib.Memory(cache_folder() / "results", verbose=0).reduce_size(MOST_BYTES)
+
+
 def _result(key: str, call: Callable[[], R]) -> R:
     return call()
 
@@ -88,7 +94,6 @@ def cached(function: Callable[P, R]) -> Callable[P, R]:
         key = joblib.hash([code_checksum(), call], "sha1")
         # Compressed, a damaged entry fails its checksum, and is computed again.
         memory = joblib.Memory(_folder_for(*given), compress=1, verbose=0)
-        memory.reduce_size(MOST_BYTES)
         with FileLock(scratch / f"{key}.lock") if scratch else nullcontext():  # one computes it
             once = memory.cache(_result, ignore=["call"])
             return once(key, partial(function, *arguments, **keywords))

@@ -108,8 +108,13 @@ local function number(chapter, counts)
     define(id, "Equation\u{a0}" .. shown)
     return shown
   end
+  local function equations(block)
+    block.content = with_equations(block.content, next_equation)
+    return block
+  end
   return chapter:walk({
-    Inlines = function(words) return with_equations(words, next_equation) end,
+    Para = equations,
+    Plain = equations,
     Header = function(header)
       if header.classes:includes("unnumbered") or header.level > 2 then return nil end
       local shown

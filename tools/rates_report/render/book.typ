@@ -47,7 +47,7 @@ $if(without-cover)$
 #v(-5mm)
 $else$
 #v(35mm)
-#text(hyphenate: false, size: 32pt, weight: "bold", fill: accent)[$title$]
+#par(justify: false, text(size: 32pt, weight: "bold", fill: accent)[$title$])
 #block(above: 1.4em, text(size: 15pt)[$subtitle$])
 #text(fill: luma(90))[$author$]
 #v(16mm)

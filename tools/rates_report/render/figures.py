@@ -32,9 +32,10 @@ def png_and_svg(cell: Code) -> Callable[[Any], dict[str, str]]:
         for layer in (each for axes in figure.axes for each in (*axes.collections, *axes.lines)):
             layer.set_rasterized(layer.get_rasterized() or _points(layer) > MOST_VECTOR_POINTS)
 
-        figure.draw_without_rendering()  # it is laid out once for both
+        if engine := figure.get_layout_engine():  # it is laid out once for both
+            engine.execute(figure)
         box = figure.get_tightbbox().padded(matplotlib.rcParams["savefig.pad_inches"])
-        png, svg, engine = io.BytesIO(), io.StringIO(), figure.get_layout_engine()
+        png, svg = io.BytesIO(), io.StringIO()
         figure.set_layout_engine(None)
         figure.savefig(png, format="png", dpi="figure", bbox_inches=box)
         with matplotlib.rc_context({"svg.hashsalt": "rates"}):  # the same bytes in every run

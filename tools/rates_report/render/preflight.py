@@ -9,7 +9,7 @@ from rates.data.sources.catalogue import SOURCES
 from rates.errors import MissingSourceError
 from rates_reader.api import download
 from rates_reader.arguments import AnySource
-from rates_report import handover
+from rates_report import cache, handover
 from rates_report.own import own_data
 from rates_report.project import PAPERS_SOURCES
 from rates_report.regions import region_of
@@ -30,6 +30,7 @@ def prepare(
     if settings.data:
         handover.give(scratch, own_data(settings, settings.data if data is None else data))
         return book, []
+    cache.trim()
     missing = _gather_sources(book, strict)
     if chosen := chosen_source(settings):
         handover.give(scratch, chosen)

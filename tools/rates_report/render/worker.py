@@ -24,11 +24,18 @@ from matplotlib.figure import Figure
 from traitlets.config import Config
 
 from rates.errors import MissingSourceError, RenderError
+from rates_report.cache import code_checksum
 from rates_report.render.chapter import Code
 from rates_report.render.computed import PRINTED, Output
 from rates_report.render.figures import png_and_svg
 
-_LIBRARIES = ("matplotlib.pyplot", "scipy.stats", "seaborn", "rates_outbreak.plots")
+_LIBRARIES = (
+    "matplotlib.pyplot",
+    "scipy.stats",
+    "seaborn",
+    "rates_outbreak.plots",
+    "rates_reader.own",
+)
 _outputs: list[Output] = []  # of the code that is running
 
 
@@ -103,6 +110,7 @@ def _run(job: Job) -> None:
 def main(jobs: list[Job], cores: int) -> None:
     for name in _LIBRARIES:
         import_module(name)
+    code_checksum()  # once for all the forks
     context: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
     waiting = list(enumerate(jobs))
     running: dict[Any, tuple[int, Any]] = {}
