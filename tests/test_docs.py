@@ -41,7 +41,6 @@ def folder(tmp_path, monkeypatch):
     monkeypatch.setattr("rates_report.render.quarto.find", lambda: None)
     monkeypatch.setattr("rates_report.render.build.run_chapters", lambda *_: {})
     monkeypatch.setattr("rates_report.render.builtin.render", lambda *given: given[-2].mkdir())
-    monkeypatch.setattr("rates_report.render.word.restyle", lambda *_: None)
     monkeypatch.setattr("rates_report.render.build.check_whole", lambda *_: None)
 
 

@@ -38,7 +38,9 @@ PRIOR_DEATHS = 30  # the risk from the counts weighs as much as so many of a gro
 BAND_PRIOR_DEATHS = 1  # an age band starts with so many deaths, at the rate of all
 HIGHEST_RISK = 0.99
 BORROWED_DEATHS = 5  # in an interval, the risk from the counts is worth only so many
-LEAST_LOG_SD = 0.6  # of the deaths to come, as found beyond chance in four real outbreaks
+# Of the deaths to come, for what the model leaves out. Four real outbreaks showed 0.38 to 0.98,
+# but more than this adds over a tenth to intervals that already hold the truth often enough.
+LEAST_LOG_SD = 0.45
 MOST_SCALED, _SCALINGS = 2, 10  # a group's deaths to come may grow by this factor, to add up
 
 

@@ -28,6 +28,7 @@ end
 -- A DataFrame comes as HTML. As a table it gets the book's style, and reaches the PDF.
 local function from_html(block)
   if block.format ~= "html" or not block.text:match("<table.*</table>") then return nil end
+  if block.text:match("quarto%-disable%-processing") then return nil end
   local tables = pandoc.Blocks({})
   pandoc.read(block.text, "html"):walk({ Table = function(tbl)
     tbl.attr = pandoc.Attr()

@@ -2,11 +2,12 @@
 
 import re
 import sys
+import warnings
 from contextlib import suppress
 from dataclasses import replace
 
 from rates.data.sources.catalogue import SOURCES
-from rates.errors import MissingSourceError
+from rates.errors import MissingSourceError, RatesWarning
 from rates_reader.api import download
 from rates_reader.arguments import AnySource
 from rates_report import cache, handover
@@ -35,7 +36,10 @@ def prepare(
     if chosen := chosen_source(settings):
         handover.give(scratch, chosen)
     if not settings.papers:
-        with suppress(*([] if strict else [MissingSourceError])):
+        with (
+            suppress(*([] if strict else [MissingSourceError])),
+            warnings.catch_warnings(action="ignore", category=RatesWarning),  # the book says it
+        ):
             (world := world_of(settings, chosen)).check()
             book = replace(book, title=f"{book.title} {day(world.date)}", subtitle=world.headline)
             if not settings.papers_weeks:
