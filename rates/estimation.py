@@ -47,7 +47,8 @@ def with_blanks_explained(result: Estimate, method: str, counts: Counts, columns
         if stops := [each for each in stops if each.day <= counts.last_day(columns[-1])]:
             first = min(each.day for each in stops)
             touched = [counts.last_day(column) >= first for column in columns]
-            result.overrule((row, touched), stop_text(stops, counts.locations[row]))
+            record = result.explain if method == "two-stage" else result.overrule
+            record((row, touched), stop_text(stops, counts.locations[row]))
     return result
 
 

@@ -88,6 +88,16 @@ end
 -- Columns take the width of their content, not that of the dashes in the source.
 local function natural_widths(tbl)
   tbl.colspecs = tbl.colspecs:map(function(column) return { column[1] } end)
+  if FORMAT == "docx" then -- Word would else choose widths that break the names
+    local lengths, total = tbl.colspecs:map(function() return 7 end), 0
+    for _, row in ipairs(tbl.bodies[1] and tbl.bodies[1].body or {}) do
+      for at, cell in ipairs(row.cells) do
+        lengths[at] = math.max(lengths[at], math.min(utf8.len(pandoc.utils.stringify(cell.contents)), 40))
+      end
+    end
+    for _, length in ipairs(lengths) do total = total + length + 3 end
+    for at, column in ipairs(tbl.colspecs) do column[2] = (lengths[at] + 3) / total end
+  end
   if #tbl.colspecs > 7 and tbl.head.rows[1] then -- titles on two lines leave room for the names
     for _, cell in ipairs(tbl.head.rows[1].cells) do
       local words = cell.contents[1] and cell.contents[1].content or pandoc.Inlines({})

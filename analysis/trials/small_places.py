@@ -5,6 +5,7 @@ whose deaths are due next week, is a forecast of that week's deaths, and those a
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -23,16 +24,23 @@ PRIOR_DEATHS = (0.5, 2, 8)  # the shrunk ratio adds so many, at the pooled rate
 LEAST_FORECAST = 0.01  # deaths, in the deviance
 TUESDAYS, TUNED_TO = pd.date_range("2020-07-07", "2022-06-21", freq="14D"), "2021-06-30"
 LAGS, HALF_LIVES = (7, 14, 21), (7, 14, 28, 56)  # in days
+FITTING: dict[str, dict[str, Any]] = {
+    "One day": {"L": DAILY_DEATH_POINTS},
+    "One week": {"L": WEEKLY_DEATH_POINTS},
+    "Smoothed": {"solver": "exact"},
+}
 SETTING = ["lag", "half_life", "prior"]
 
 
-def _rates(counts: Counts, columns: Ints, lag: int, L: int) -> Iterator[tuple[str, float, Floats]]:
+def _rates(
+    counts: Counts, columns: Ints, lag: int, period: str
+) -> Iterator[tuple[str, float, Floats]]:
     """Each estimator's name, prior and rates. Without cases, the raw rate is the pooled one."""
     cases, deaths = counts.cases[:, columns - lag], counts.deaths[:, columns]
     pooled = deaths.sum(axis=0) / cases.sum(axis=0) * np.ones_like(cases)
     yield "Raw", 0, np.where(cases > 0, ratio(deaths, cases), pooled)
     yield "Pooled", 0, pooled
-    yield "Two-stage", 0, two_stage(counts, columns, lag, L=L).rate
+    yield "Two-stage", 0, two_stage(counts, columns, lag, **FITTING[period]).rate
     for prior in PRIOR_DEATHS:
         yield "Shrunk ratio", prior, (deaths + prior) / (cases + prior / pooled)
 
@@ -62,10 +70,9 @@ def forecasts(
     found = []
     for (period, half_life), (cases, deaths) in periods.items():
         summed = counts.changed(cases=cases, deaths=deaths)
-        L = WEEKLY_DEATH_POINTS if period == "One week" else DAILY_DEATH_POINTS
         for lag in lags:
             due = weekly_cases[:, columns + WEEK - lag]
-            for estimator, prior, rate in _rates(summed, columns, lag, L):
+            for estimator, prior, rate in _rates(summed, columns, lag, period):
                 about = {"estimator": estimator, "lag": lag, "half_life": half_life, "prior": prior}
                 forecast = (rate.clip(max=1) * due)[is_small]
                 found.append(scored.assign(period=period, forecast=forecast, **about))

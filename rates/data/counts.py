@@ -11,7 +11,7 @@ from rates.arrays import Bools, Floats, Ints
 from rates.data.dates import MONTH, UNDATED, WEEK, YEAR, DateLike, as_date, day_number
 from rates.data.frames import fields_of
 from rates.data.places import find_place
-from rates.data.stops import Stop
+from rates.data.stops import MATERIAL_SHARE, Stop
 from rates.data.summary import Summary
 from rates.errors import NotEstimableError, RatesError, option, plural
 from rates.validation import refusal, several
@@ -120,6 +120,16 @@ class Counts:
                 found.setdefault(row, []).append(stop)
         return found
 
+    def lacks_much(self, row: int, days: int | None = None) -> bool:
+        """Whether what its stops leave out is much, beside a place's counts of the last days."""
+        stops = [x for x in self.stops_by_row().get(row, []) if x.day <= self.last_day(-1)]
+        first = -(days // self.step) if days else 0
+        return any(
+            sum(each.missing for each in stops if each.role == role)
+            > MATERIAL_SHARE * np.nansum(self.series[role][row, first:])
+            for role in {each.role for each in stops}
+        )
+
     @property
     def series(self) -> dict[str, Floats]:
         both = {"cases": self.cases, "deaths": self.deaths}
@@ -137,12 +147,13 @@ class Counts:
         return list(dict.fromkeys(find_place(name, self.locations, self.codes) for name in wanted))
 
     def take(self, rows: Sequence[int]) -> "Counts":
-        index = list(rows)
+        index, stops = list(rows), self.stops_by_row()
         return self.moved(pd.Index(index).get_indexer(range(len(self.locations)))).changed(
             locations=tuple(self.locations[row] for row in index),
             codes=tuple(self.codes[row] for row in index) if self.codes else (),
             population=None if self.population is None else self.population[index],
             undated={role: values[index] for role, values in self.undated.items()},
+            stops=tuple(x for row in index for x in stops.get(row, ())),
             origin=self.patients and self.origin,
             **{role: values[index] for role, values in self.series.items()},
         )

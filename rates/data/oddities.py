@@ -7,6 +7,7 @@ import numpy as np
 from rates.arrays import Bools, Floats, last_true, occurred, pick, running_total, trailing_sum
 from rates.data.counts import ONE_PLACE, Counts, Note
 from rates.data.dates import WEEK
+from rates.data.reporting import PAPERS_END, unreported
 from rates.data.stops import Stop, endings, stop_text
 from rates.errors import RatesError, option, plural, some
 
@@ -35,11 +36,13 @@ def with_oddities(counts: Counts) -> Counts:
 
 def with_stops(counts: Counts) -> Counts:
     """With the places whose series stop. A reader may already have added those of strata."""
+    series = np.array([counts.cases, counts.deaths])
     if counts.blanks_may_be_zeros:
-        return counts
+        is_late = counts.dates > PAPERS_END
+        series = np.where(np.array(unreported(counts)) & is_late, np.nan, np.nan_to_num(series))
     stops = [
         Stop(counts.locations[row], "", role, counts.first_day(column), missing)
-        for row, role, column, missing in endings(counts.cases, counts.deaths)
+        for row, role, column, missing in endings(*series)
     ]
     whole = {(stop.place, stop.role) for stop in stops}
     stops += [stop for stop in counts.stops if (stop.place, stop.role) not in whole]

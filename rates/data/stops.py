@@ -59,5 +59,5 @@ def stop_text(stops: Sequence[Stop], only_place: str = "") -> str:
     other, effect = ("cases", "low") if stop.role == "deaths" else ("deaths", "high")
     return (
         f"No {stop.role} are reported{whose} from {np.datetime64(stop.day, 'D')}, but {other} are. "
-        f"Unless those blanks are zeros, the rate is too {effect}."
+        f"Unless those blanks are zeros, a rate from them is too {effect}."
     )

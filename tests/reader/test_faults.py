@@ -373,3 +373,48 @@ def test_a_date_of_an_unknown_event_and_many_columns_of_places_do_not_lead(saved
 def test_probable_beside_an_unknown_word_names_no_cases(saved):
     columns = {"probable_vivo": RAGGED, "vivo": 9 * RAGGED, "fallecido": FEW}
     check(saved, table(date=DAYS, **columns), {}, "No name says which column holds the cases")
+
+
+LISTED = "ID,Age,Sex,Onset,Outcome\n" + "".join(
+    f"{n},{20 + n},F,2021-03-{n + 1:02},{'died' if n < 2 else 'recovered'}\n" for n in range(8)
+)
+STATES = "State,Cases,Deaths\nKano,120,6\nLagos,340,11\nYobe,61,2\nOyo,47,1\n"
+
+
+@pytest.mark.parametrize("footer", ["Total,8,,,2 deaths", ",,,Died,2", "Updated,,,2021-03-09,"])
+def test_a_tally_below_a_list_is_no_patient(saved, footer):
+    path = saved(f"{LISTED}\n{footer}\n")
+    with pytest.raises(rates.RatesError, match="row 11 stands apart"):
+        rates.read(path)
+    assert rates.read(path, where="Sex!=").totals["cases"].sum() == 8
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (STATES + "\nSource: NCDC,2024\n", "row 7 stands apart"),
+        (STATES + "\nAge,Cases,Deaths\nChildren,300,9\nAdults,200,9\n", "second table"),
+        ("Group,Cases,Deaths\nMen,120,12\nWomen,80,6\nUrban,110,8\nRural,90,10\n", "'Urban', 'R"),
+        ("Quax,F,Kano,Died\nBrin,F,Kano,Recovered\nOlt,M,Oyo,Recovered\n", "no header"),
+        (STATES.replace("Cases", "Cases (thousands)"), "which column holds the cases"),
+        (LISTED.replace("recovered", "baby died", 1), "do not know"),
+        (
+            "Sitrep,Cumulative cases,Cumulative deaths\n"
+            + "".join(f"No. {n},{n * n + 9},{n}\n" for n in range(8)),
+            "successive reports",
+        ),
+    ],
+)
+def test_rows_that_would_be_miscounted_are_refused(saved, text, cause):
+    with pytest.raises(rates.RatesError, match=cause):
+        rates.read(saved(text))
+
+
+def test_a_country_that_is_just_the_sum_of_its_states_is_their_total(saved):
+    assert rates.read(saved(STATES + "Nigeria,568,20\n")).totals["cases"].sum() == 568
+
+
+def test_a_table_may_run_from_left_to_right(saved):
+    path = saved("CDC week,1,2,3\nCumulative cases,12,30,39\nCumulative deaths,0,1,3\n")
+    counts = rates.read(path, year=2025)
+    assert (counts.cases.tolist(), str(counts.dates[0].date())) == ([[12, 18, 9]], "2024-12-29")

@@ -65,7 +65,7 @@ def test_the_summary_accounts_for_every_patient(saved):
         {"09": 1},
     )
     assert note(counts, "Other dates").endswith("'onset_date': 1 patient.")
-    assert note(counts, "Undated").endswith("Without any date: 1 patient.")
+    assert note(counts, "Undated").endswith("only in the final totals: 1 patient.")
 
 
 @pytest.mark.parametrize("method", ["realtime", "delay-adjusted", "crude"])

@@ -42,3 +42,15 @@ def test_deaths_that_go_on_in_another_column_are_refused_by_both_names(capsys):
     refusal = naive_totals(capsys, FIELD / "moved_new_deaths.csv")
     assert "--deaths-column deaths+new_deaths" in refusal
     assert offers(refusal)[-1] == ["--deaths-column", "deaths+new_deaths"]
+
+
+def test_a_series_that_lacks_much_gives_no_rate():
+    counts = with_blanks("4")
+    assert rates.estimate(counts, combine=True).rate.isna().all()
+    assert rates.estimate(counts, "delay-adjusted").rate.isna().tolist() == [False] * 4 + [True]
+    assert rates.tabulate(counts, "location").rate.isna().tolist() == [False] * 4 + [True] * 2
+
+
+def test_who_s_sum_has_no_rate_once_a_large_place_reports_only_its_deaths(real):
+    found = rates.estimate(real("who-2026"), combine=True, date="2025-06-01").iloc[0]
+    assert np.isnan(found.rate) and "United States" in found.reason

@@ -11,7 +11,7 @@ from pypdf import PdfReader
 
 import rates
 from rates_report import percent, rate_and_interval
-from tests.helpers import ENGINES, FIELD, contents, line_list, pdf_text, prose
+from tests.helpers import ENGINES, FIELD, contents, districts, line_list, pdf_text, prose
 
 TITLE, AUTHOR = 'Fever #2 in "the *North*" <b>', "Ministry @ <Field> team"
 
@@ -142,3 +142,21 @@ def test_a_few_patients_give_no_rate_and_rows_left_out_are_told(tmp_path):
     page = brief(listed, tmp_path, where="status=confirmed")
     assert "too few cases or deaths to give a rate" in page and "%" not in page.split("So far")[1]
     assert "Kept the 6 rows of 60" in page
+
+
+def test_the_headlines_leave_out_a_place_whose_deaths_turn_blank(tmp_path):
+    rows = districts(120).to_frame()[["location", "date", "cases", "deaths"]]
+    is_last = rows.location == rows.location.iloc[-1]
+    broken = rows.assign(deaths=rows.deaths.mask(is_last & (rows.date > "2021-03-20")))
+    page = brief(broken, tmp_path, counts="daily")
+    others = rates.read(rows[~is_last], counts="daily")
+    assert f"It leaves out {rows.location.iloc[-1]}" in page
+    assert f"so far is {rate_and_interval(rates.tabulate(others).iloc[0])}" in page
+    assert f"rate is {rate_and_interval(rates.estimate(others, combine=True).iloc[0])}" in page
+
+
+def test_a_chosen_place_of_two_patients_shows_nothing_of_them(patients, tmp_path):
+    listed = pd.read_csv(patients)
+    listed.loc[[100, 101], "district"] = "Hamlet"
+    page = brief(listed, tmp_path, locations="Hamlet")
+    assert "under five cases" in page and "2 cases" not in page and "epidemic curve" not in page

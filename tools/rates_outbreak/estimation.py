@@ -12,7 +12,7 @@ from rates.data.dates import UNDATED, WEEK
 from rates.errors import NotEstimableError, RatesError, option, plural, some, typed, warn
 from rates.models.result import Estimate
 from rates.validation import choice
-from rates_outbreak import METHODS
+from rates_outbreak import METHODS, RECENT_DAYS
 from rates_outbreak.delay import AUTO, is_auto
 from rates_outbreak.grid import abrupt_end, with_undated
 from rates_outbreak.patients.lost import allow_for_lost, check_unknown, supposing
@@ -56,6 +56,7 @@ def estimate(
             known = counted.between(end=counts.dates[columns[-1]])
             result = method_function(method)(known, columns, **own)
             _explain_undated(result, chosen, columns, method)
+            _without_broken_series(result, known, columns, method)
             return estimation.with_blanks_explained(result, method, counted, columns)
 
         result = assuming(unknown)
@@ -71,6 +72,17 @@ def estimate(
     if method == "realtime" and len(stopped := table.location[table.stopped].unique()):
         warn(f"Stopped reporting, so the rate is not current: {some(stopped)}.")
     return table
+
+
+def _without_broken_series(result: Estimate, counts: Counts, columns: Ints, method: str) -> None:
+    """A place has no rate once it lacks much of a series, unless the method sees the blanks."""
+    for row, stops in counts.stops_by_row().items() if method not in TOTALS else ():
+        is_hidden = not any(np.isnan(counts.series[each.role][row, -1]) for each in stops)
+        is_recent = method in ("realtime", "two-stage", "crude")
+        if (is_hidden or not is_recent) and counts.lacks_much(row, RECENT_DAYS * is_recent):
+            touched = np.zeros(result.rate.shape, bool)
+            touched[row] = [counts.last_day(x) >= min(each.day for each in stops) for x in columns]
+            result.undefined(touched, "")
 
 
 def _explain_undated(result: Estimate, counts: Counts, columns: Ints, method: str) -> None:

@@ -160,6 +160,8 @@ def check_read(column: pd.Series, days: Ints, reading: Reading, is_list: bool) -
         reading.note("Unread dates", f"{text}. Those cells count as blank.", odd=True)
         return
     choices = {"If those rows have no date": {"missing": shown}} if shown == labels else {}
+    if choices and not is_list:
+        choices["If they are totals"] = {"total": shown}
     reading.ask(
         f"{text}{': ' * bool(shown)}{cells.quoted(shown)}. Write all dates in one order, best as "
         f"YYYY-MM-DD, or name another column with {option('date_column')}.",

@@ -98,7 +98,7 @@ def _of_patients(part: Part, counts: Counts) -> Iterator[tuple[str, str]]:
         )
     if counts.undated.get("cases") is not None:
         undated_cases = plural(patients(rows.day == NO_DAY), "patient")
-        yield "Undated", f"They count only in the final totals. Without any date: {undated_cases}."
+        yield "Undated", f"Without any date, and so only in the final totals: {undated_cases}."
     if undated := patients((rows.outcome == Outcome.DIED) & (rows.end_day == NO_DAY)):
         text = f"{undated:,.0f} of {plural(died, 'death')} take the date of their case."
         yield (

@@ -13,12 +13,12 @@ from rates.validation import several
 from rates_reader import cells, dates
 from rates_reader.loading import HEAD_ROWS, Grid
 from rates_reader.names import clean
-from rates_reader.numbers import is_number
+from rates_reader.numbers import holds_numbers, is_number
 from rates_reader.options import ALL_SHEETS
-from rates_reader.outcome_words import OUTCOMES
+from rates_reader.outcome_words import OUTCOMES, meaning
 from rates_reader.places import place_titles
 from rates_reader.reading import Reading
-from rates_reader.vocabulary import name_of
+from rates_reader.vocabulary import TIMES, having, name_of
 
 LONGEST_NAME = 12  # words; a longer cell is a sentence
 SHEET = "sheet"  # the column that names the sheets, if several are stacked
@@ -67,9 +67,11 @@ def _stacked(sheets: dict[str, pd.DataFrame]) -> pd.DataFrame:
 def _best_fitting(grids: dict[str, Grid], reading: Reading) -> list[str]:
     def fit(grid: Grid) -> int:
         head = _head(grid)
-        return len(
-            _meanings(head[_header_row(head, reading)], reading) - {"recoveries", "place", "date"}
-        )
+        header = head[_header_row(head, reading)]
+        found = _meanings(header, reading)
+        if "date" in found and having(header, OUTCOMES):
+            found.add("cases")  # each row of a list is one
+        return len(found - {"recoveries", "place", "date"})
 
     fits = {name: fit(grid) for name, grid in grids.items()}
     return [name for name in fits if fits[name] == max(fits.values())]
@@ -139,6 +141,7 @@ def _are_one_header(rows: Sequence[list[str]]) -> bool:
 
 
 def _below_header(grid: Grid, reading: Reading) -> pd.DataFrame:
+    grid = _upright(grid, reading)
     head, height = _head(grid), reading.stated.get("header_height")
     if (stated := reading.stated.get("header_row")) is None:
         top = _header_row(head, reading)
@@ -171,10 +174,38 @@ def _below_header(grid: Grid, reading: Reading) -> pd.DataFrame:
     sheet = body[(filled > 0) & ~is_header & ~is_hxl]
     if sheet.empty:
         raise RatesError("There is a header but no row of counts.")
+    _check_one_header(sheet)
     sheet = sheet[[title for title in titles if title[0] != "#" or (sheet[title] != "").any()]]
     for title in cells.named(sheet, reading, "fill_down"):
         sheet[title] = sheet[title].replace("", None).ffill().fillna("")
     return sheet
+
+
+def _check_one_header(sheet: pd.DataFrame) -> None:
+    """Titles that come again among their own cells are a patient's, or head a further table."""
+    titles = [  # but a column "Died" may well be marked with "Died"
+        title
+        for title in sheet.columns[:HEAD_ROWS]
+        if not is_number(title) and (holds_numbers(sheet[title]) or meaning(title) is None)
+    ]
+    if (is_again := (sheet[titles] == titles).sum(axis="columns") > 1).any():
+        raise RatesError(
+            f"Words of the first row come again in row {is_again.idxmax()}. If it has no header, "
+            "add one. If a second table begins there, save each in a file of its own."
+        )
+
+
+def _upright(grid: Grid, reading: Reading) -> Grid:
+    """A table that runs from left to right, with "Week", "Cases" and "Deaths" down its side."""
+    is_told = reading.stated.keys() & {"across", "indicator_column", "header_row"}
+    if is_told or len(grid.cells) > HEAD_ROWS:
+        return grid
+    filled = grid.cells[(grid.cells.iloc[:, 1:] != "").any(axis="columns")]
+    side = [name_of(label) for label in filled.iloc[:, 0]]
+    is_dated = side and side[0].has(TIMES) and filled.iloc[0, 1:].str.contains(r"\d|^$").all()
+    if not (is_dated and {"cases", "deaths"} <= {name.role for name in side}):
+        return grid
+    return Grid(filled.T.set_axis(range(1, filled.shape[1] + 1)), grid.delimiter)
 
 
 def _check_split(

@@ -81,7 +81,7 @@ def check_counts(column: pd.Series, reading: Reading, whole: bool = True) -> Non
     unread = [x for x, ok in zip(labels, is_read, strict=True) if not (ok or is_missing(x))]
     if unread:
         rows = cells.row_numbers(column.index[column.isin(unread)])
-        shown = [label for label in unread if len(label) <= cells.LONGEST_WORD][:MOST_CODES]
+        shown = [label for label in unread if _may_be_shown(label)][:MOST_CODES]
         reading.ask(
             f"{title!r} holds what is no {'whole ' * whole}number, in {rows}: "
             f"{cells.quoted(shown)}. Correct those cells, or give each its value as in "
@@ -97,6 +97,11 @@ def check_counts(column: pd.Series, reading: Reading, whole: bool = True) -> Non
         text = f"{title!r} holds {code}, which is unlike its other counts and may be a code."
         choices = {"If it stands for no report": {"missing": [code]}}
         reading.doubt_unless({"missing": [NONE]}, "Codes", text, choices)
+
+
+def _may_be_shown(label: str) -> bool:
+    """Three words or more may be a note on a patient."""
+    return len(label) <= cells.LONGEST_WORD and len(re.findall(r"[^\W\d]{2,}", label)) < 3
 
 
 def _codes(values: Floats) -> list[str]:

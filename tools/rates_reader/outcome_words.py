@@ -6,7 +6,7 @@ from rates.data.places import key, plain
 from rates_outbreak.patients.outcome import Outcome
 from rates_reader import cells, dates
 from rates_reader.names import clean
-from rates_reader.vocabulary import CONFIRMED, NOUNS, UNCONFIRMED, name_of, word_set
+from rates_reader.vocabulary import CONFIRMED, NOUNS, OF_OTHERS, UNCONFIRMED, name_of, word_set
 
 ANY_DATE, ANY_OTHER = "{date}", "{other}"  # these stand for words in the options
 OUTCOMES = word_set(
@@ -25,7 +25,7 @@ _WORDS = {
     ),
     Outcome.RECOVERED: NOUNS["recoveries"] | ALIVE | word_set(
         "lived survived survivor survival recuperada recuperacion curado curada cura alta gueri "
-        "guerie guerison guarito guarita dimesso uberlebt resolved"
+        "guerie guerison guarito guarita dimesso uberlebt resolved entlassen"
     ),
     Outcome.LOST: word_set(
         "lost ltfu lfu absconded escaped defaulted defaulter evade echappe lama dama perdu perdido "
@@ -49,14 +49,15 @@ _PHRASES = {
         "notresolved unresolved notrecovered notdischarged notyetrecovered notyetknown nooutcome "
         "noadmission tobeprovided forvalidation undetermined unspecified notstated inprogress "
         "encours enestudio enseguimiento emacompanhamento emandamento emtratamento entratamiento "
-        "soustraitement incorso inbehandlung noinformation noupdate seminformacao sininformacion"
+        "soustraitement incorso inbehandlung noinformation noupdate seminformacao sininformacion "
+        "nofallecido naoobito nondecede nondeceduto nichtverstorben"
     ),
 }  # fmt: skip
 # With one of these, a phrase such as "died of another cause" is left to the user.
 _HEDGES = word_set(
     "not no non nao sin pas nicht without other others another otra otras outra outras autre "
-    "unrelated against contre contra presumed possible unconfirmed or"
-)
+    "unrelated against contre contra presumed possible unconfirmed or near"
+) | OF_OTHERS  # fmt: skip
 
 
 def word(label: str) -> str:

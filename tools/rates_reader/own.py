@@ -11,7 +11,7 @@ import pandas as pd
 from rates.data import ROLES
 from rates.data.counts import Counts
 from rates.errors import AmbiguousInputError, RatesError, option, some
-from rates_reader import kinds, saved, wide
+from rates_reader import kinds, saved, totals, wide
 from rates_reader.arguments import FILES, Answers, FileLike
 from rates_reader.description import describe
 from rates_reader.follow_up import with_patients
@@ -145,24 +145,25 @@ def _read_part(sheet: pd.DataFrame, reading: Reading) -> Part:
         if is_list and not reading["indicator_column"]:
             reading.infer("layout", "patients", "as each row is a patient")
     reading.infer("layout", "counts", "as it has columns of counts")
-    if reading["layout"] == "patients":
-        return read_line_list(sheet, reading)
-    wide.infer_across(sheet, reading)
-    return read_table(sheet, reading)
+    if reading["layout"] == "counts":
+        wide.infer_across(sheet, reading)
+    part = (read_table if reading["layout"] == "counts" else read_line_list)(sheet, reading)
+    totals.check_footer(sheet, part.sheet, reading)
+    return part
 
 
 def _possible(counts: Counts, reading: Reading) -> Counts:
     """Outcomes cannot outnumber the cases. Recoveries that do are left out."""
-    totals = counts.totals
-    cases, deaths = totals["cases"].sum(), totals["deaths"].sum()
+    summed = counts.totals
+    cases, deaths = summed["cases"].sum(), summed["deaths"].sum()
     if deaths > cases and not reading.findings.questions:
         text = f"There are {deaths:,.0f} deaths among {cases:,.0f} cases. Check both columns."
         both = {f"{role}_column": reading[f"{role}_column"] or "NAME" for role in ROLES[:2]}
         is_stated = all(key in reading.given for key in both)
         reading.doubt("Deaths above cases", text, {"If both are right": both}, is_stated)
-    if "recoveries" in totals:
-        excess = pd.Series(totals["recoveries"] + totals["deaths"] - totals["cases"])
-        is_over = kinds.matters(excess, cases) & (totals["recoveries"] > 0)
+    if "recoveries" in summed:
+        excess = pd.Series(summed["recoveries"] + summed["deaths"] - summed["cases"])
+        is_over = kinds.matters(excess, cases) & (summed["recoveries"] > 0)
         if is_over.any() and "recoveries_column" not in reading.given:
             text = (
                 f"With the deaths, they exceed the cases in {counts.locations[is_over.argmax()]}."

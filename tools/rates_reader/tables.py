@@ -58,6 +58,7 @@ def read_table(sheet: pd.DataFrame, reading: Reading) -> Part:
             table = _kept(table, ~totals.total_rows(table, []))
             counts = _counts(table)
         _check_undated(table, counts)
+        _check_no_course(table)
     return Part(
         table.sheet, reading, table.place, counts, publisher, _populations(table),
         [] if publisher else _stops(table, counts), lambda apart: _counts(table, apart),
@@ -221,6 +222,22 @@ def _check_undated(table: Table, counts: pd.DataFrame) -> None:
     choices["If a blank repeats the date above"] = {"fill_down": dating}
     is_stated = bool(reading["stray"] or reading["missing"]) or reading.is_closed("total")
     reading.doubt("Undated", text, choices | {"If they count": {"total": [NONE]}}, is_stated)
+
+
+def _check_no_course(table: Table) -> None:
+    """Undated running totals that all rise from row to row are successive reports, not places."""
+    sheet, reading = table.sheet, table.reading
+    titles = [
+        t for role in reading.roles[:2] for t in cells.named(sheet, reading, f"{role}_column")
+    ]
+    is_running = all(name_of(title).kind == CUMULATIVE for title in titles)
+    if reading["date_column"] or len(sheet) < kinds.LEAST_REPORTS or not is_running:
+        return
+    rises = np.diff([np.nan_to_num(numbers(sheet[title], reading)) for title in titles])
+    if (rises >= 0).all() and sheet.iloc[:, 0].str.contains(r"\d").all():
+        text = "The rows have no dates, and seem to be successive reports of one running total."
+        choices = {"For the last": {"where": [f"{sheet.columns[0]}={sheet.iloc[-1, 0]}"]}}
+        reading.doubt_unless({"total": [NONE]}, "No dates", text, choices)
 
 
 def _populations(table: Table) -> pd.Series | None:

@@ -21,13 +21,14 @@ from rates_reader.vocabulary import SEX, name_of
 SURE, DOUBTFUL = 0.001, 0.05  # chances that a label is so near to a sum by accident
 CLOSE, NEAR, NATION = 0.01, 0.05, 0.7  # shares of the sum of the other places
 LEAST_SUM, FEW_CELLS = 50, 6  # so few cells cannot show that a label follows a sum
+MOST_BREAKDOWNS, MOST_FOOTER_ROWS = 8, 10
 MOST_CELLS, MOST_LABELS, MOST_SUSPECTS = 5_000_000, 400, 30
 
 _TOTAL = re.compile(
     r"(grand |sub ?)?totals?|.+ (sub ?)?total|(sub ?)?total .+|all|overall|cumulative|global"
     r"|worldwide|world( excl .*)?|(nation|state|city)wide|national|nacional|totale?|totaux|totales"
     r"|gesamt|insgesamt|ensemble|summe|sum|average|mean|(of which|dont|davon) .+"
-    r"|all (countries|regions|states|districts|locations|provinces|counties)"
+    r"|all (\d+ )?(countries|regions|states|districts|locations|provinces|counties)"
 )
 _ALL_STRATA = re.compile(
     r"(all|both|total) (ages?|sexes|genders?|persons|people|groups|age groups)|persons"
@@ -96,8 +97,10 @@ def check_sums(table: Table, counts: pd.DataFrame) -> None:
         matrix = _matrix(labels.codes[row], cell, counts.amount.to_numpy(), len(labels.categories))
         names = labels.categories.to_numpy()
         found = dict(_sums_of_others(matrix))
-        if not found and not title:
-            found = _near_the_rest(matrix, names.tolist()) or _sums_when_reported(matrix)
+        if not title and (near := _near_the_rest(matrix, names.tolist())).keys() >= found.keys():
+            found = {at: near[at] or found.get(at, False) for at in near}
+            found = found or _sums_when_reported(matrix)
+        found = found or _further_breakdowns(matrix)
         suspects = [str(names[at]) for at in found]
         entries = [f"{title}={'' if x == NO_PLACE else x}" if title else x for x in suspects]
         if len(found) == 1 and all(found.values()) and not reading.is_closed("total"):
@@ -164,6 +167,32 @@ def _sums_when_reported(matrix: Floats) -> dict[int, bool]:
     is_half = (2 * matrix == matrix.sum(axis=0)) & (np.count_nonzero(matrix, axis=0) > 2)
     found = (matrix * is_half).sum(axis=1) >= np.maximum(matrix.sum(axis=1) * (1 - NEAR), LEAST_SUM)
     return dict.fromkeys(np.flatnonzero(found).tolist(), False)
+
+
+def _further_breakdowns(matrix: Floats) -> dict[int, bool]:
+    """The same people by sex and then by age: the first rows are just a half or a third of all."""
+    running, sizes = matrix.cumsum(axis=0)[1:-2], matrix.sum(axis=1)
+    if sizes.sum() < 2 * LEAST_SUM or 4 * len(set(sizes)) <= 3 * len(sizes):
+        return {}
+    for blocks in range(MOST_BREAKDOWNS, 1, -1):
+        if (is_whole := (blocks * running == matrix.sum(axis=0)).all(axis=1)).any():
+            return dict.fromkeys(range(is_whole.argmax() + 2, len(sizes)), False)
+    return {}
+
+
+def check_footer(sheet: pd.DataFrame, counted: pd.DataFrame, reading: Reading) -> None:
+    """A few thin rows below the last empty one may be tallies or remarks, and must not count."""
+    start = np.flatnonzero(np.diff(sheet.index) > 1).max(initial=0) + 1
+    if start <= len(sheet) - start or len(sheet) - start > MOST_FOOTER_ROWS:
+        return
+    above, below = sheet.iloc[:start] != "", sheet.iloc[start:] != ""
+    below = below[below.index.isin(counted.index)]
+    if len(below) and below.sum(axis=1).max() < above.sum(axis=1).quantile(1 / 4):
+        text = f"What is in {cells.row_numbers(below.index)} stands apart, and has few cells. "
+        text += "If it is a tally or a remark, leave it out."
+        telling = sheet.columns[above.all() & ~below.any()]
+        choices = {"To do so": {"where": [f"{telling[0]}!="]}} if len(telling) else {}
+        reading.doubt_unless({"total": [NONE]}, "Footer", text, choices)
 
 
 def _near_the_rest(matrix: Floats, names: list[str]) -> dict[int, bool]:

@@ -18,7 +18,7 @@ NOUNS = {
         "deaths death dead died deceased fatalities fatal muertes muerte muertos fallecidos "
         "fallecido fallecimientos fallecimiento defunciones defuncion decesos obitos obito mortes "
         "morte morts mort deces dc dcd deceduti deceduto decessi decesso morti todesfall "
-        "todesfalle todesfaelle tote verstorbene verstorben gestorben"
+        "todesfalle todesfaelle tote verstorbene verstorben gestorben gestorbene"
     ),
     "recoveries": word_set(
         "recoveries recovered recovery recover discharged discharge discharges cured released "
@@ -27,7 +27,7 @@ NOUNS = {
     ),
     "cases": word_set(
         "cases case casos caso cas casi fall falle faelle fallzahl infections contagios erkrankte "
-        "attacks"
+        "attacks contagi neuinfektionen"
     ),
 }
 CONFIRMED = word_set(
@@ -63,7 +63,7 @@ NOT_COUNTS = word_set(
     "change variazione 7 14 21 active activos ativos actifs attivi aktive currently attualmente "
     "hosp hospitalized hospitalised icu severe imported tests test excess id type status def "
     "definition classification cause place age lethality letalidad letalite without ohne sans "
-    "testati testados testes delay interval duration"
+    "testati testados testes delay interval duration thousand thousands millions"
 )
 DAYS = word_set("date dates datum fecha data dt day dia jour giorno tag time timestamp datetime")
 WEEKS = word_set("week wk ew woche kw semana semaine settimana")
@@ -73,9 +73,9 @@ TIMES = DAYS | WEEKS | MONTHS | YEARS | word_set("period periodid periodo period
 AGE = word_set("age ages agegroup ageband agecat edad idade alter altersgruppe eta etaria etario")
 SEX = word_set("sex gender sexo sexe sesso geschlecht genero genre")
 
-_OF_OTHERS = word_set(  # someone else's death, and not the patient's
+OF_OTHERS = word_set(  # someone else's death, and not the patient's
     "contact contacts source mother father fetal foetal family relative household animal "
-    "animals poultry birds funeral body"
+    "animals poultry birds funeral body baby stillbirth"
 )
 # What a date is the date of. Of several, the first holds.
 _EVENTS = {
@@ -142,7 +142,7 @@ class Name(NamedTuple):
 
     @property
     def event(self) -> str:
-        if self.has(_EVENTS["deaths"]) and self.has(_OF_OTHERS):
+        if self.has(_EVENTS["deaths"]) and self.has(OF_OTHERS):
             return "other"
         if self.has(_EVENTS["deaths"]) and self.has(_EVENTS["recoveries"]):
             return "outcome"
@@ -156,7 +156,7 @@ class Name(NamedTuple):
         is_delay = (
             "to" in self.words[1:-1] and self.words[-1] in NOUNS["deaths"] | NOUNS["recoveries"]
         )
-        if self.is_date or is_ratio or is_active or is_delay or self.has(NOT_COUNTS | _OF_OTHERS):
+        if self.is_date or is_ratio or is_active or is_delay or self.has(NOT_COUNTS | OF_OTHERS):
             return ""
         is_suspected = self.has(UNCONFIRMED) and (PLAIN | UNCONFIRMED).issuperset(self.words)
         unsaid = "cases" if self.has(CONFIRMED) or is_suspected else ""

@@ -12,7 +12,7 @@ from rates_report.display import escape
 from rates_report.words import interval, number, percent
 
 LEAST_PATIENTS = 5
-SMALL = "Groups of under five cases are hidden, with any that would give them away by subtraction."
+SMALL = "Groups of under five cases are hidden, with any that would give a named one away."
 
 
 def without_small(groups: pd.DataFrame) -> pd.DataFrame:

@@ -3,6 +3,7 @@
 import warnings
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -13,8 +14,10 @@ from rates.arrays import occurred, running_total
 from rates.atomic import checksum
 from rates.data.counts import Counts, Note
 from rates.data.dates import UNDATED, WEEK
+from rates.data.oddities import with_stops
 from rates.data.summing import combined
 from rates.errors import RatesError, RatesWarning, naming_flags
+from rates_outbreak import RECENT_DAYS
 from rates_outbreak.estimation import estimate
 from rates_outbreak.patients.lost import check_unknown
 from rates_outbreak.tabulation.columns import UNKNOWN
@@ -75,18 +78,35 @@ class OwnData:
         return tabulate(self.counts, by, date=self.date, locations=locations, **options)
 
     def of_chosen_places(self) -> "OwnData":
-        return replace(self, counts=self.counts.select(self.chosen)) if self.chosen else self
+        if not self.covered:
+            return self
+        return replace(self, counts=self.counts.select(self.covered), places=self.covered)
 
     @property
     def chosen(self) -> list[str] | None:
         """The places that the user named, if any."""
         return self.places if self.settings.locations else None
 
+    @cached_property
+    def broken(self) -> list[str]:
+        """The places that report only their cases or only their deaths, if that spoils the sum."""
+        counts = self.counts.select(self.chosen) if self.chosen else self.counts
+        counts = counts.between(end=self.date)
+        names = sorted({each.place for each in counts.stops if not each.stratum})
+        is_part = len(names) < len(counts.locations)
+        return names if is_part and combined(counts).lacks_much(0, RECENT_DAYS) else []
+
+    @property
+    def covered(self) -> list[str] | None:
+        """The places that the situation report is on, unless that is all."""
+        places = self.chosen or self.counts.locations
+        return [each for each in places if each not in self.broken] if self.broken else self.chosen
+
     @property
     def whole(self) -> Counts:
         """All places as one, but for any that report no deaths."""
         counts = self.counts
-        reports = ~counts.lacks_deaths
+        reports = ~counts.lacks_deaths & ~np.isin(counts.locations, self.broken)
         return combined(counts.take(np.flatnonzero(reports).tolist()) if reports.any() else counts)
 
     @property
@@ -103,7 +123,7 @@ class OwnData:
         figures, is_few = estimates.select_dtypes("number"), is_few.to_numpy()
         if counts.patients:
             are_few = figures.isin(range(1, LEAST_PATIENTS))
-            is_few = is_few | are_few.get("recent_cases", False)
+            is_few = is_few | (figures.get("recent_cases", LEAST_PATIENTS) < LEAST_PATIENTS)
             figures = figures.assign(**figures[["cases", "deaths"]].mask(are_few))
         figures.loc[is_few] = np.nan
         return estimates.assign(**figures, reason=estimates.reason.astype(object).mask(is_few, FEW))
@@ -136,7 +156,7 @@ def _last_stretch(counts: Counts) -> pd.Timestamp:
 def _groups(own: OwnData) -> tuple[dict[str, pd.DataFrame], list[Note]]:
     """The tables that were chosen, or those by age and by sex, with a note on any that fails."""
     if own.settings.by:
-        chosen = (own.tabulate(by, own.chosen) for by in own.settings.by)
+        chosen = (own.tabulate(by, own.covered) for by in own.settings.by)
         return {table.columns[0]: table for table in chosen}, []
     titles = own.counts.origin.titles if own.counts.origin else []
     tables, notes = {}, []
@@ -144,7 +164,7 @@ def _groups(own: OwnData) -> tuple[dict[str, pd.DataFrame], list[Note]]:
         for title in titles_for(name, titles)[:1]:
             for cuts in all_cuts:
                 with suppress(RatesError):
-                    if len(table := own.tabulate(title + cuts, own.chosen)) <= MOST_GROUPS:
+                    if len(table := own.tabulate(title + cuts, own.covered)) <= MOST_GROUPS:
                         tables[name] = table.rename(columns={title: name})
                         break
             else:
@@ -193,6 +213,9 @@ def own_data(settings: Settings, source: FileLike | None = None) -> OwnData:
     chosen = list(counts.select(settings.locations).locations)
     counts, renamed = _with_unknown_place(counts)
     places = [renamed.get(name, name) for name in chosen] or _busiest(counts.between(end=date))
+    of_strata = tuple(each for each in counts.stops if each.stratum)
+    stops = with_stops(counts.between(end=date).changed(stops=of_strata)).stops  # as they were then
+    counts = counts.changed(stops=stops)
     own = OwnData(settings, counts, date, series[0], series[-1], places)
     with warnings.catch_warnings(action="ignore", category=RatesWarning):  # the report says it
         groups, notes = _groups(own)

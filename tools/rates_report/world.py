@@ -12,7 +12,7 @@ from rates.data.places import PlaceIndex
 from rates.data.reporting import is_blank
 from rates.data.sources.catalogue import SOURCES
 from rates.data.summing import to_weeks
-from rates.errors import NotEstimableError, RatesError, option, some, typed
+from rates.errors import NotEstimableError, RatesError, option, plural, some, typed
 from rates.models.crude import lagged
 from rates.models.two_stage import TwoStageFit, fit_two_stage
 from rates_outbreak.estimation import estimate
@@ -97,9 +97,10 @@ class World:
         """The snapshot's main rates, in a few sentences."""
         fits = self.two_stage(self.settings.lag).dropna(subset=["cases", "deaths"])
         pooled = percent(fits.deaths.sum() / fits.cases.sum())
+        before = f" of {plural(self.settings.lag, 'day')} before" if self.settings.lag else ""
         return (
-            f"In {self.counts.name}, {len(fits)} of "
-            f"{len(self.counts.locations)} places reported for {self.period()}. Together their "
+            f"In {self.counts.name}, {len(fits)} of {len(self.counts.locations)} places reported "
+            f"their deaths for {self.period()}, and their cases{before}. Together their "
             f"death rate is {pooled}. The median fitted rate is {percent(fits.rate.median())}, and "
             f"{len(fits) - fits.raw_rate.gt(0).sum()} have a raw rate that is zero or undefined."
         )

@@ -10,6 +10,7 @@ from rates.arrays import Bools, Ints, occurred, ratio
 from rates.data import ROLES
 from rates.data.counts import Counts
 from rates.data.dates import WEEK
+from rates.data.reporting import PAPERS_END
 from rates.data.stops import MATERIAL_SHARE, Stop, endings, stop_text
 from rates.errors import NotEstimableError, RatesWarning
 from rates_outbreak.arrays import first_rows, summed_by_cell
@@ -85,16 +86,21 @@ class CountRates:
         return rows.assign(many_lost=False, has_recoveries=has_recoveries)
 
     def _explain_stops(self, rows: Rows, group: Ints) -> None:
-        """A group that lacks much of a series has no rate that could be compared."""
+        """A group that lacks much of a series has no rate."""
         entries = self.entries
         units = self._summed(entries.unit, entries.unit.max() + 1)
         for unit, role, column, missing in endings(units.cases, units.deaths):
+            if self.counts.blanks_may_be_zeros and self.counts.dates[column] <= pd.Timestamp(
+                PAPERS_END
+            ):
+                continue
             is_after = (entries.unit == unit) & (entries.period >= column)
             shares = np.bincount(group[is_after], occurred(entries.amount[is_after]), len(rows))
             stop = Stop("", "some or all of this group", role, self.counts.first_day(column), 0)
             text = stop_text([stop])
             add_reason(rows, (shares > 0) & ~rows.reason.str.contains(text, regex=False), text)
-            rows.loc[missing * shares > MATERIAL_SHARE * shares.sum() * rows[role], "known"] = 0
+            lacks_much = missing * shares > MATERIAL_SHARE * shares.sum() * rows[role]
+            rows.loc[lacks_much, ["known", "rate", "low", "high"]] = 0, np.nan, np.nan, np.nan
 
     def _rates_by_period(self, groups: Groups) -> pd.DataFrame:
         """A period's deaths come partly in the next, so each group needs its whole series."""

@@ -8,7 +8,6 @@ import pandas as pd
 from rates.arrays import occurred
 from rates.data.counts import Counts
 from rates.data.dates import WEEK
-from rates.data.stops import MATERIAL_SHARE
 from rates_outbreak.delay import Delay
 from rates_outbreak.tabulation.columns import Columns
 from rates_outbreak.tabulation.periods import earlier_level
@@ -47,12 +46,8 @@ def trend(
     """The two periods are a `tabulate` by date. A short, coarse or broken series has none."""
     if counts.step > WEEK or not (lengths := _lengths(counts)):
         return None
-    for role in ("cases", "deaths"):
-        stops = (each for own in counts.stops_by_row().values() for each in own)
-        missing = sum(each.missing for each in stops if each.role == role)
-        recent_periods = RECENT_WEEKS * WEEK // counts.step
-        if missing > MATERIAL_SHARE * np.nansum(counts.series[role][:, -recent_periods:]):
-            return None
+    if any(counts.lacks_much(row, RECENT_WEEKS * WEEK) for row in counts.stops_by_row()):
+        return None
     end = pd.Timestamp(counts.last_day(-1) + 1, unit="D")
     recent, gap, earlier = (end - pd.Timedelta(weeks=weeks) for weeks in np.cumsum(lengths))
     cuts = sorted({f"{day:%Y-%m-%d}" for day in (earlier, gap, recent)})

@@ -39,7 +39,7 @@
   const ranking = () =>
     data.places.map((_, place) => record(state.method, place, dayOf(state.date))).sort((a, b) => order(b) - order(a));
 
-  const percent = (rate) => (Number.isNaN(rate) ? "–" : rate.toLocaleString("en", { style: "percent", minimumSignificantDigits: 3, maximumSignificantDigits: 3 }));
+  const percent = (rate) => (Number.isNaN(rate) ? "–" : rate.toLocaleString("en", { style: "percent", minimumSignificantDigits: rate ? 3 : 1, maximumSignificantDigits: 3 }));
   const interval = (row) => (Number.isNaN(row.low) ? "–" : `${percent(row.low)} to ${percent(row.high)}`);
   const withInterval = (row) => percent(row.rate) + (Number.isNaN(row.low) ? "" : ` (${interval(row)})`);
   const count = (value) => (Number.isNaN(value) ? "–" : value.toLocaleString("en"));

@@ -41,7 +41,8 @@ def prepare(
             warnings.catch_warnings(action="ignore", category=RatesWarning),  # the book says it
         ):
             (world := world_of(settings, chosen)).check()
-            book = replace(book, title=f"{book.title} {day(world.date)}", subtitle=world.headline)
+            date = day(world.date).replace(" ", "\N{NO-BREAK SPACE}")
+            book = replace(book, title=f"{book.title} {date}", subtitle=world.headline)
             if not settings.papers_weeks:
                 region_of(settings, chosen)
     return book, missing

@@ -1,6 +1,6 @@
 // website.py puts SECTIONS above this. Their words are only ever set as text.
 document.getElementById("search").oninput = ({ target }) => {
-  const folded = (text) => text.toLowerCase().normalize("NFD").replace(/\p{M}/gu, "");
+  const folded = (text) => text.toLowerCase().normalize("NFD").replace(/\p{M}/gu, "").replaceAll("’", "'").replaceAll("–", "-");
   const words = folded(target.value).match(/\S+/g) ?? [];
   const holdsAll = (text) => words.length && words.every((word) => folded(text).includes(word));
   const found = SECTIONS.filter(({ text }) => holdsAll(text));
