@@ -36,6 +36,15 @@ class Estimate:
     ) -> "Estimate":
         return cls(cases, deaths, rate, rate * np.nan, rate * np.nan, extra)
 
+    def at(self, columns: Ints) -> "Estimate":
+        """A copy with only these of its dates."""
+        first = (self.cases, self.deaths, self.rate, self.low, self.high)
+        cases, deaths, rate, low, high = (values[:, columns] for values in first)
+        extra = {name: values[:, columns] for name, values in self.extra.items()}
+        found = Estimate(cases, deaths, rate, low, high, extra)
+        found._reasons, found._reason = dict(self._reasons), self._reason[:, columns]
+        return found
+
     def explain(self, where: Any, reason: str) -> "Estimate":
         """Record why the cells of a mask or index need care. The first reason stays."""
         code = self._reasons.setdefault(reason, len(self._reasons))

@@ -18,7 +18,8 @@ def as_arrow(table: pd.DataFrame, text: Callable[[str], str] = str) -> pa.Table:
         if values.dtype.kind == "f":
             values = values.where(np.isfinite(values)).convert_dtypes()
         elif values.dtype.kind == "O":
-            values = values.astype("string").map(text, na_action="ignore")
+            index, distinct = pd.factorize(values.astype("string"))
+            values = pd.array([*map(text, distinct)], "string").take(index, allow_fill=True)
         column = pa.array(values)
         columns[text(name)] = column.cast(pa.date32()) if values.dtype.kind == "M" else column
     return pa.table(columns)

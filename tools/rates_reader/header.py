@@ -188,9 +188,10 @@ def _check_one_header(sheet: pd.DataFrame) -> None:
         for title in sheet.columns[:HEAD_ROWS]
         if not is_number(title) and (holds_numbers(sheet[title]) or meaning(title) is None)
     ]
-    if (is_again := (sheet[titles] == titles).sum(axis="columns") > 1).any():
+    recurring = sum(((sheet[title] == title).to_numpy() for title in titles), np.zeros(len(sheet)))
+    if len(again := sheet.index[recurring > 1]):
         raise RatesError(
-            f"Words of the first row come again in row {is_again.idxmax()}. If it has no header, "
+            f"Words of the first row come again in row {again[0]}. If it has no header, "
             "add one. If a second table begins there, save each in a file of its own."
         )
 

@@ -103,16 +103,17 @@ def _from_counts(counts: Counts, columns: Ints, delay: Delay) -> Estimate:
     delay = [1.0] if counts.deaths_by_case else delay  # deaths that have the dates of their cases
     shares = late_reports.completeness(counts)
     completed = late_reports.completed(counts, shares)
-    result = estimate_from_counts(completed, columns, delay)
+    settled = (columns - SETTLED_DAYS // counts.step).clip(0)
+    wanted = np.union1d(settled, columns)
+    found = estimate_from_counts(completed, wanted, delay)
+    result = found.at(wanted.searchsorted(columns))
     result.cases, result.deaths = counts.cases[:, columns], counts.deaths[:, columns]
     is_short = late_reports.looks_incomplete(completed)[:, columns] & ~result.extra["stopped"]
     if is_short.any():  # deaths may be missing, or the rate may have fallen
-        before = (columns - SETTLED_DAYS // counts.step).clip(0)
-        wanted, position = np.unique(before, return_inverse=True)
-        earlier = estimate_from_counts(completed, wanted, delay)
-        between = np.fmax(result.rate, np.sqrt(result.rate * earlier.rate[:, position]))
+        position = wanted.searchsorted(settled)
+        between = np.fmax(result.rate, np.sqrt(result.rate * found.rate[:, position]))
         result.rate[is_short] = between[is_short]
-        result.high[is_short] = np.fmax(result.high, earlier.high[:, position])[is_short]
+        result.high[is_short] = np.fmax(result.high, found.high[:, position])[is_short]
         result.preface(is_short, [INCOMPLETE] * is_short.sum())
     if not shares:
         return result
