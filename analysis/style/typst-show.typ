@@ -1,7 +1,7 @@
 // Quarto's PDF. A report on your own data has no cover, so that the situation report comes first.
 #let accent = rgb("#0b5c8e")
 #let part-name = state("part", "")
-#let part(title) = { pagebreak(weak: true); part-name.update(title) }
+#let part(title) = part-name.update(title)
 #let appendices(title, body, hide-parent: false) = {
   part(title)
   counter(heading).update(0)
