@@ -43,11 +43,11 @@ def with_blanks_explained(result: Estimate, method: str, counts: Counts, columns
         )
         reason = "Deaths have not been reported."
         result.overrule(has_cases & ~has_deaths, reason).undefined(has_cases & ~has_deaths, reason)
+    record = result.explain if method == "two-stage" else result.overrule
+    days = np.array([counts.last_day(column) for column in columns if counts.stops])
     for row, stops in counts.stops_by_row().items():
-        if stops := [each for each in stops if each.day <= counts.last_day(columns[-1])]:
-            first = min(each.day for each in stops)
-            touched = [counts.last_day(column) >= first for column in columns]
-            record = result.explain if method == "two-stage" else result.overrule
+        if stops := [each for each in stops if each.day <= days[-1]]:
+            touched = days >= min(each.day for each in stops)
             record((row, touched), stop_text(stops, counts.locations[row]))
     return result
 

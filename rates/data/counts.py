@@ -120,15 +120,16 @@ class Counts:
                 found.setdefault(row, []).append(stop)
         return found
 
-    def lacks_much(self, row: int, days: int | None = None) -> bool:
-        """Whether what its stops leave out is much, beside a place's counts of the last days."""
-        stops = [x for x in self.stops_by_row().get(row, []) if x.day <= self.last_day(-1)]
-        first = -(days // self.step) if days else 0
-        return any(
-            sum(each.missing for each in stops if each.role == role)
-            > MATERIAL_SHARE * np.nansum(self.series[role][row, first:])
-            for role in {each.role for each in stops}
-        )
+    def lacks_much(self, days: int | None = None) -> Bools:
+        """The places whose stops leave out much, beside their counts in all or of the last days."""
+        first, today = -(days // self.step) if days else 0, self.last_day(-1)
+        found = np.zeros(len(self.locations), bool)
+        for row, stops in self.stops_by_row().items():
+            for role in ("cases", "deaths"):
+                if missing := sum(x.missing for x in stops if x.role == role and x.day <= today):
+                    reported = np.nansum(self.series[role][row, first:])
+                    found[row] |= missing > MATERIAL_SHARE * reported
+        return found
 
     @property
     def series(self) -> dict[str, Floats]:

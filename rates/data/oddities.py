@@ -36,13 +36,13 @@ def with_oddities(counts: Counts) -> Counts:
 
 def with_stops(counts: Counts) -> Counts:
     """With the places whose series stop. A reader may already have added those of strata."""
-    series = np.array([counts.cases, counts.deaths])
+    cases, deaths = counts.cases, counts.deaths
     if counts.blanks_may_be_zeros:
-        is_late = counts.dates > PAPERS_END
-        series = np.where(np.array(unreported(counts)) & is_late, np.nan, np.nan_to_num(series))
+        is_blank = np.array(unreported(counts)) & (counts.dates > PAPERS_END)
+        cases, deaths = np.where(is_blank, np.nan, np.nan_to_num([cases, deaths]))
     stops = [
         Stop(counts.locations[row], "", role, counts.first_day(column), missing)
-        for row, role, column, missing in endings(*series)
+        for row, role, column, missing in endings(cases, deaths)
     ]
     whole = {(stop.place, stop.role) for stop in stops}
     stops += [stop for stop in counts.stops if (stop.place, stop.role) not in whole]

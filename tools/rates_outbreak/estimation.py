@@ -18,6 +18,7 @@ from rates_outbreak.grid import abrupt_end, with_undated
 from rates_outbreak.patients.lost import allow_for_lost, check_unknown, supposing
 
 TOTALS = ("naive", "resolved")  # these need no dates, and so count the patients who have none
+OF_RECENT_DAYS = ("realtime", "two-stage", "crude")  # these see a blank period for what it is
 FITTING_THE_DELAY = ("distributed-lag", "poisson-mixture")
 MANY_UNDATED = 0.1  # of a place's cases, or of its deaths
 
@@ -76,13 +77,16 @@ def estimate(
 
 def _without_broken_series(result: Estimate, counts: Counts, columns: Ints, method: str) -> None:
     """A place has no rate once it lacks much of a series, unless the method sees the blanks."""
-    for row, stops in counts.stops_by_row().items() if method not in TOTALS else ():
-        is_hidden = not any(np.isnan(counts.series[each.role][row, -1]) for each in stops)
-        is_recent = method in ("realtime", "two-stage", "crude")
-        if (is_hidden or not is_recent) and counts.lacks_much(row, RECENT_DAYS * is_recent):
-            touched = np.zeros(result.rate.shape, bool)
-            touched[row] = [counts.last_day(x) >= min(each.day for each in stops) for x in columns]
-            result.undefined(touched, "")
+    if method in TOTALS or not counts.stops:
+        return
+    is_recent = method in OF_RECENT_DAYS
+    lacks_much = counts.lacks_much(RECENT_DAYS if is_recent else None)
+    broken_from = np.full(len(counts.locations), np.inf)
+    for row, stops in counts.stops_by_row().items():
+        is_seen = is_recent and any(np.isnan(counts.series[each.role][row, -1]) for each in stops)
+        if lacks_much[row] and not is_seen:
+            broken_from[row] = min(each.day for each in stops)
+    result.undefined(broken_from[:, None] <= [counts.last_day(column) for column in columns], "")
 
 
 def _explain_undated(result: Estimate, counts: Counts, columns: Ints, method: str) -> None:

@@ -145,9 +145,11 @@ def _read_part(sheet: pd.DataFrame, reading: Reading) -> Part:
         if is_list and not reading["indicator_column"]:
             reading.infer("layout", "patients", "as each row is a patient")
     reading.infer("layout", "counts", "as it has columns of counts")
-    if reading["layout"] == "counts":
+    if reading["layout"] == "patients":
+        part = read_line_list(sheet, reading)
+    else:
         wide.infer_across(sheet, reading)
-    part = (read_table if reading["layout"] == "counts" else read_line_list)(sheet, reading)
+        part = read_table(sheet, reading)
     totals.check_footer(sheet, part.sheet, reading)
     return part
 

@@ -171,11 +171,12 @@ def _sums_when_reported(matrix: Floats) -> dict[int, bool]:
 
 def _further_breakdowns(matrix: Floats) -> dict[int, bool]:
     """The same people by sex and then by age: the first rows are just a half or a third of all."""
-    running, sizes = matrix.cumsum(axis=0)[1:-2], matrix.sum(axis=1)
+    sizes = matrix.sum(axis=1)
     if sizes.sum() < 2 * LEAST_SUM or 4 * len(set(sizes)) <= 3 * len(sizes):
         return {}
+    running = matrix.cumsum(axis=0)
     for blocks in range(MOST_BREAKDOWNS, 1, -1):
-        if (is_whole := (blocks * running == matrix.sum(axis=0)).all(axis=1)).any():
+        if (is_whole := (blocks * running[1:-2] == running[-1]).all(axis=1)).any():
             return dict.fromkeys(range(is_whole.argmax() + 2, len(sizes)), False)
     return {}
 

@@ -94,7 +94,7 @@ class OwnData:
         counts = counts.between(end=self.date)
         names = sorted({each.place for each in counts.stops if not each.stratum})
         is_part = len(names) < len(counts.locations)
-        return names if is_part and combined(counts).lacks_much(0, RECENT_DAYS) else []
+        return names if is_part and combined(counts).lacks_much(RECENT_DAYS)[0] else []
 
     @property
     def covered(self) -> list[str] | None:

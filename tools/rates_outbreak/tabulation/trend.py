@@ -46,7 +46,7 @@ def trend(
     """The two periods are a `tabulate` by date. A short, coarse or broken series has none."""
     if counts.step > WEEK or not (lengths := _lengths(counts)):
         return None
-    if any(counts.lacks_much(row, RECENT_WEEKS * WEEK) for row in counts.stops_by_row()):
+    if counts.lacks_much(RECENT_WEEKS * WEEK).any():
         return None
     end = pd.Timestamp(counts.last_day(-1) + 1, unit="D")
     recent, gap, earlier = (end - pd.Timedelta(weeks=weeks) for weeks in np.cumsum(lengths))
