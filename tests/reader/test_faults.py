@@ -418,3 +418,9 @@ def test_a_table_may_run_from_left_to_right(saved):
     path = saved("CDC week,1,2,3\nCumulative cases,12,30,39\nCumulative deaths,0,1,3\n")
     counts = rates.read(path, year=2025)
     assert (counts.cases.tolist(), str(counts.dates[0].date())) == ([[12, 18, 9]], "2024-12-29")
+
+
+def test_an_undated_list_without_a_header_is_refused_and_not_quoted(saved):
+    with pytest.raises(rates.RatesError, match="no header") as refusal:
+        rates.read(saved("Quax,F,Kano,Died\nBrin,M,Oyo,Recovered\nOlt,M,Oyo,Recovered\n"))
+    assert "Quax" not in str(refusal.value)

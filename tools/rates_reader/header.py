@@ -10,6 +10,7 @@ import pandas as pd
 
 from rates.errors import RatesError, option, some
 from rates.validation import several
+from rates_outbreak.patients.outcome import ENDS
 from rates_reader import cells, dates
 from rates_reader.loading import HEAD_ROWS, Grid
 from rates_reader.names import clean
@@ -18,7 +19,7 @@ from rates_reader.options import ALL_SHEETS
 from rates_reader.outcome_words import OUTCOMES, meaning
 from rates_reader.places import place_titles
 from rates_reader.reading import Reading
-from rates_reader.vocabulary import TIMES, having, name_of
+from rates_reader.vocabulary import AGE, SEX, TIMES, having, name_of
 
 LONGEST_NAME = 12  # words; a longer cell is a sentence
 SHEET = "sheet"  # the column that names the sheets, if several are stacked
@@ -152,12 +153,7 @@ def _below_header(grid: Grid, reading: Reading) -> pd.DataFrame:
         raise RatesError(
             f"It has one column. If a mark parts its cells, give {option('delimiter')}."
         )
-    above_dates = (
-        [dates.is_day(a) and dates.is_day(b) for a, b in zip(*head[top:][:2], strict=False)]
-        if len(head) > top + 1
-        else []
-    )
-    if any(above_dates) and stated is None:
+    if stated is None and _is_a_record(head[top : top + 2], reading):
         raise RatesError("It seems to have no header. Add a first row that names the columns.")
     height = height or 1 + _are_one_header(head[top : top + 2])
     titles = _titles(head[top : top + height])
@@ -179,6 +175,15 @@ def _below_header(grid: Grid, reading: Reading) -> pd.DataFrame:
     for title in cells.named(sheet, reading, "fill_down"):
         sheet[title] = sheet[title].replace("", None).ffill().fillna("")
     return sheet
+
+
+def _is_a_record(rows: Sequence[list[str]], reading: Reading) -> bool:
+    """Whether a row has a date above a date, or an outcome above an outcome and names nothing."""
+    pairs = list(zip(*rows, strict=True)) if len(rows) > 1 else []
+    if any(all(map(dates.is_day, pair)) for pair in pairs):
+        return True
+    names_any = _meanings(rows[0], reading) - set(ENDS) or having(rows[0], AGE | SEX | OUTCOMES)
+    return not names_any and any({*map(meaning, pair)} <= {*ENDS.values()} for pair in pairs)
 
 
 def _check_one_header(sheet: pd.DataFrame) -> None:
