@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from analysis.trials import intervals, small_places, steps
+from analysis.trials import backlogs, intervals, small_places, steps
 from analysis.trials.scoring import Tables
 from rates.errors import RatesError, RatesWarning
 from rates.parallel import process_map
@@ -26,6 +26,7 @@ TRIALS = (  # the slowest first, so that the cores finish together
     intervals.current_rates,
     steps.against_the_ratio,
     small_places.small_places,
+    backlogs.backlogs,
 )
 
 

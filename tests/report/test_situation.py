@@ -160,3 +160,12 @@ def test_a_chosen_place_of_two_patients_shows_nothing_of_them(patients, tmp_path
     listed.loc[[100, 101], "district"] = "Hamlet"
     page = brief(listed, tmp_path, locations="Hamlet")
     assert "under five cases" in page and "2 cases" not in page and "epidemic curve" not in page
+
+
+def test_deaths_in_batches_make_the_current_rate_a_range(tmp_path):
+    dates = pd.date_range("2024-01-01", periods=100)
+    deaths = np.random.default_rng(1).negative_binomial(2, 0.05, 100)
+    counts = pd.DataFrame({"date": dates, "new_cases": 2000, "new_deaths": deaths})
+    page, now = brief(counts, tmp_path), rates.estimate(counts).iloc[0]
+    assert f"current rate is between {percent(now.low)} and {percent(now.high)}" in page
+    assert "It is a range because deaths are reported in uneven batches" in page

@@ -8,6 +8,7 @@ from scipy.special import expit, logit, rel_entr
 from rates.arrays import Z95, Floats, Ints, ratio
 from rates.data.counts import Counts
 from rates.models.result import Estimate, totals
+from rates_outbreak.backlog import BATCHES, LARGEST_BACKLOG, batched_deaths
 from rates_outbreak.delay import AUTO, Delay, delay_weighted, delay_weights, is_auto
 from rates_outbreak.grid import require_course
 from rates_outbreak.realtime.delay_learning import Learner
@@ -36,7 +37,8 @@ def delay_adjusted(counts: Counts, columns: Ints, delay: Delay = AUTO) -> Estima
 
     A first report that is a running total is spread over the days before it, as `Opening` says.
     The interval is the binomial likelihood-ratio one. By default the delay is
-    learned as in `realtime`, and uncertainty about it widens the interval.
+    learned as in `realtime`, and uncertainty about it widens the interval. So do deaths that come
+    in batches, which may hide a backlog.
 
     This is the rate of the whole outbreak so far, so it hides a change. While cases grow, a delay
     that is too long makes it too high, and one that is too short makes it too low.
@@ -124,6 +126,8 @@ def _with_learned_delay(counts: Counts, columns: Ints) -> Estimate:
     positive = result.rate > 0
     to_come = result.rate * (result.cases - result.extra["known_outcomes"])
     model_margin = Z95 * MODEL_SD * to_come / (to_come + 1)
+    backlog = LARGEST_BACKLOG * batched_deaths(counts, columns)
+    up = np.hypot(up, np.log1p(ratio(backlog, result.deaths)))
     for limit, side, further in ((result.low, -1, down), (result.high, 1, up)):
         rate = result.rate[positive]
         distance = np.hypot(
@@ -133,4 +137,4 @@ def _with_learned_delay(counts: Counts, columns: Ints) -> Estimate:
     short, long = (np.minimum(result.rate * np.exp(delayed * x), 1) for x in shifts)
     explain_uncertainty(result, short, long, positive)
     learner.exposure.opening.explain(result, columns)
-    return result
+    return result.explain(backlog > 0, BATCHES)

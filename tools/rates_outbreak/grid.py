@@ -69,6 +69,6 @@ def abrupt_end(counts: Counts) -> str:
         return ""
     date = f"{counts.dates[last]:%Y-%m-%d}"
     return (
-        f"The cases stop abruptly on {date}, but other dates go on to {counts.dates[-1]:%Y-%m-%d}. "
-        f"If the list has no later cases only because it ends there, use {typed(date=date)}."
+        f"The cases stop abruptly on {date}, but other dates go on to {counts.dates[-1]:%Y-%m-%d}, "
+        f"so the list may lack its later cases. If it does, use {typed(date=date)}."
     )

@@ -8,7 +8,7 @@ import pandas as pd
 from rates.arrays import Bools, Ints
 from rates.data import WEEKDAYS
 from rates.data.dates import MONTH, WEEK, YEAR, day_number
-from rates.errors import option, some
+from rates.errors import option, some, typed
 from rates_outbreak.arrays import NO_DAY
 from rates_reader import cells, dates
 from rates_reader.options import NONE
@@ -187,10 +187,9 @@ def strays(days: Ints, reading: Reading, is_list: bool) -> list[int]:
     if not (found := [*distinct[:start], *distinct[end:]]):
         return stated
     texts = [dates.written(day) for day in found]
-    span = f"{dates.written(distinct[start])} to {dates.written(distinct[end - 1])}"
-    text = f"A few dates lie far from the rest, which run from {span}: {some(texts)}."
+    text = f"A few dates lie far from the rest: {some(texts)}."
     if is_list and np.isin(known, found).mean() <= FEW:
-        text += f" They count as blank, unless you give {option('stray')} {NONE}."
+        text += f" They count as blank. If they are right, use {typed(stray=NONE)}."
         reading.note("Stray dates", text, odd=True)
         return stated + found
     choices = {"If they are mistyped, correct them or leave them undated": {"stray": texts[:50]}}

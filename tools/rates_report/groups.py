@@ -31,9 +31,13 @@ def without_small(groups: pd.DataFrame) -> pd.DataFrame:
     return groups.drop(cases.index[is_hidden])
 
 
-def without_flags(reason: str) -> str:
-    """The reader of a report gives no options."""
-    return re.sub(r" \(\S+ says that they are\)", "", reason)
+def without_flags(note: str) -> str:
+    """Without the advice on an option, since the reader of a report gives none.
+
+    >>> without_flags("They count as blank. If they are right, use --stray none.")
+    'They count as blank.'
+    """
+    return re.sub(r" If (it|they) [a-z ]+, use [^.]+\.", "", note)
 
 
 def group_columns(

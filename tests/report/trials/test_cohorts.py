@@ -13,6 +13,8 @@ from analysis.trials.outbreaks import datings
 from analysis.trials.scoring import score
 from rates.data.summing import combined
 from rates_outbreak.realtime.late_reports import looks_incomplete
+from rates_outbreak.tabulation.trend import trend
+from rates_reader.origin import Origin
 from tests.helpers import ROOT, districts
 
 NOT_PRINTED = ["slope", "distributed-lag", "poisson-mixture"]
@@ -74,6 +76,22 @@ def test_counts_alone_show_most_of_malaysias_incomplete_weeks(malaysia):
     share_in, as_it_stood, once_whole = np.transpose(weeks)
     assert as_it_stood[share_in <= 0.6].mean() == pytest.approx(0.85, abs=0.01)
     assert not once_whole.any()
+
+
+@pytest.mark.parametrize("date", ["2021-08-01", "2021-09-21", "2021-10-10"])
+def test_the_headlines_hold_while_malaysias_backlog_grows_and_clears(malaysia, date):
+    announced = datings("Malaysia")[0].summed()
+    counts, last = announced.counts.between(end=date), pd.Timestamp(date)
+
+    def hindsight(first, last):
+        cases, died = intervals._cohort(announced, first, last)
+        return died / cases
+
+    so_far, now = rates.tabulate(counts).iloc[0], rates.estimate(counts).iloc[0]
+    change = trend(counts, Origin())
+    assert so_far.low < hindsight(None, last) < so_far.high
+    assert now.low < hindsight(last - pd.Timedelta(days=27), last) < now.high
+    assert change.low < hindsight(*change.recent) / hindsight(*change.earlier) < change.high
 
 
 def test_the_shrunk_ratio_sees_no_later_data():

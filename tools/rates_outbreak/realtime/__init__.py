@@ -7,11 +7,12 @@ and ``late_reports`` use what a file has beyond counts, and ``from_patients`` a 
 
 import numpy as np
 
-from rates.arrays import Floats, Ints, trailing_sum
+from rates.arrays import Z95, Bools, Floats, Ints, trailing_sum
 from rates.data.counts import Counts
 from rates.errors import NotEstimableError, RatesError
 from rates.models.result import Estimate
 from rates_outbreak import RECENT_DAYS
+from rates_outbreak.backlog import BACKLOG_SD, BATCHES, batched_deaths
 from rates_outbreak.delay import AUTO, Delay, is_auto
 from rates_outbreak.grid import require_course
 from rates_outbreak.realtime import late_reports
@@ -53,7 +54,7 @@ def realtime(counts: Counts, columns: Ints, delay: Delay = AUTO) -> Estimate:
     While cases grow steadily, a long delay with a high rate fits as well as a short delay with a
     low one, so the estimate leans on the prior for the delay. A sudden change of rate takes a few
     weeks to show in full. Where the last days' deaths look short, the interval also holds that of
-    two weeks before.
+    two weeks before. Where they come in batches, it allows for a backlog (``backlog.py``).
 
     References:
         The book's chapter "From the published fit to a real-time rate" has the evidence.
@@ -62,6 +63,7 @@ def realtime(counts: Counts, columns: Ints, delay: Delay = AUTO) -> Estimate:
     require_course("realtime", counts)
     result = _from_counts(counts, columns, delay)
     if counts.patients is None:
+        _allow_for_backlog(result, batched_deaths(counts, columns) > 0)
         for role in ("cases", "deaths"):
             recent = trailing_sum(np.nan_to_num(counts.series[role]), RECENT_DAYS // counts.step)
             result.extra[f"recent_{role}"] = recent[:, columns]
@@ -92,6 +94,15 @@ def check_history(counts: Counts, method: str = "realtime") -> None:
         raise NotEstimableError(
             f"{method} needs cases and deaths on at least 2 {counts.unit}s, and has {reported}."
         )
+
+
+def _allow_for_backlog(result: Estimate, in_batches: Bools) -> None:
+    """This sets a least width, since an uncertain delay allows for a part of the same thing."""
+    in_batches = in_batches & ~result.extra["stopped"] & ~np.isnan(result.rate)
+    factor = np.exp(Z95 * BACKLOG_SD * in_batches)
+    result.low = np.minimum(result.low, result.rate / factor)
+    result.high = np.maximum(result.high, result.rate * factor).clip(max=1)
+    result.preface(in_batches, [BATCHES] * in_batches.sum())
 
 
 def _from_counts(counts: Counts, columns: Ints, delay: Delay) -> Estimate:

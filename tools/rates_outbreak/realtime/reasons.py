@@ -43,7 +43,7 @@ MOSTLY_TO_COME = (
 def alive_as_ill() -> str:
     return (
         "The newest patients have died less often than the others, so we assume that those who are "
-        f"called alive may still be ill ({option('no_outcome')} says that they are)."
+        f"called alive may still be ill. If they are, use {option('no_outcome')}."
     )
 
 

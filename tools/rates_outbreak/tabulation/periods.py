@@ -11,6 +11,7 @@ from rates.arrays import Floats, Ints, occurred, ratio, running_total
 from rates.data.counts import Counts
 from rates.data.dates import WEEK
 from rates.models.naive import clopper_pearson
+from rates_outbreak.backlog import BACKLOG_SD, BATCHES, batched_deaths
 from rates_outbreak.delay import Delay, delay_weighted
 from rates_outbreak.intervals import widened
 from rates_outbreak.realtime.delay_learning import Learner
@@ -63,16 +64,23 @@ def period_rates(
     moved = summed(due_under((weights * deviations) @ delays), *window)
     forecast_sd = -np.nan_to_num(ratio(moved, due)) * is_dated
 
+    # A backlog at either end of a window moves deaths into it, or out of it.
+    batched = batched_deaths(counts, np.arange(end + 1))
+    at_ends = np.maximum(*(batched[series, each.clip(0, end)] for each in window)) * is_dated
+    backlog_sd = BACKLOG_SD * np.minimum(at_ends / deaths.clip(1), 1)
+
     reasons = {
         NO_CASES: cases <= 0,
         TOO_SOON: due < LEAST_DUE,
         DEATHS_ABOVE_CASES: deaths > due,
         UNDATED: ~is_dated,
+        BATCHES: at_ends > 0,
     }
     rate = np.where(reasons[NO_CASES] | reasons[TOO_SOON], np.nan, ratio(deaths, due).clip(0, 1))
     dispersion = _dispersion(counts, due_by_date, series, *window)
     model_variance = MODEL_SD**2 * np.minimum(MODEL_DAYS / ((last - first + 1) * counts.step), 1)
-    known = due / (dispersion + deaths.clip(0) * model_variance * (shift > 0) * is_dated)
+    model_variance = model_variance * (shift > 0) * is_dated + backlog_sd**2
+    known = due / (dispersion + deaths.clip(0) * model_variance)
     low, high = widened(rate, *clopper_pearson(rate * known, known), np.abs(forecast_sd))
     ended = np.cumsum(typical)[np.minimum(end - np.arange(end + 1), len(typical) - 1)]
     to_come = rate * summed(events * (1 - ended), first, last)

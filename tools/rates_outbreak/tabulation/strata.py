@@ -14,6 +14,7 @@ from rates.data.reporting import PAPERS_END
 from rates.data.stops import MATERIAL_SHARE, Stop, endings, stop_text
 from rates.errors import NotEstimableError, RatesWarning
 from rates_outbreak.arrays import first_rows, summed_by_cell
+from rates_outbreak.backlog import BATCHES
 from rates_outbreak.delay import Delay
 from rates_outbreak.estimation import estimate
 from rates_outbreak.tabulation.columns import Entries
@@ -149,6 +150,7 @@ def _rates(summed: Counts, tallies: pd.DataFrame, delay: Delay) -> pd.DataFrame:
         rows[name] = rows[name].mask(is_open & is_told, column)
     rows["high"] = rows.high.mask(is_open & ~is_told, np.fmax(rows.high, dated.high.fillna(1)))
     add_reason(rows, is_open & ~is_told, TOO_SOON)
+    add_reason(rows, is_open & dated.reason.str.endswith(BATCHES, na=False), BATCHES)
     if not naive.deaths.any():
         rows.loc[is_open, "deaths_to_come"] = np.nan
         add_reason(rows, is_open & is_told, NO_DEATH_YET)
