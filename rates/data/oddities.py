@@ -7,7 +7,7 @@ import numpy as np
 from rates.arrays import Bools, Floats, last_true, occurred, pick, running_total, trailing_sum
 from rates.data.counts import ONE_PLACE, Counts, Note
 from rates.data.dates import WEEK
-from rates.data.reporting import PAPERS_END, unreported
+from rates.data.reporting import as_reported
 from rates.data.stops import Stop, endings, stop_text
 from rates.errors import RatesError, option, plural, some
 
@@ -36,13 +36,9 @@ def with_oddities(counts: Counts) -> Counts:
 
 def with_stops(counts: Counts) -> Counts:
     """With the places whose series stop. A reader may already have added those of strata."""
-    cases, deaths = counts.cases, counts.deaths
-    if counts.blanks_may_be_zeros:
-        is_blank = np.array(unreported(counts)) & (counts.dates > PAPERS_END)
-        cases, deaths = np.where(is_blank, np.nan, np.nan_to_num([cases, deaths]))
     stops = [
         Stop(counts.locations[row], "", role, counts.first_day(column), missing)
-        for row, role, column, missing in endings(cases, deaths)
+        for row, role, column, missing in endings(*as_reported(counts))
     ]
     whole = {(stop.place, stop.role) for stop in stops}
     stops += [stop for stop in counts.stops if (stop.place, stop.role) not in whole]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rates.arrays import Bools, occurred, shifted, trailing_sum
+from rates.arrays import Bools, Floats, occurred, shifted, trailing_sum
 from rates.data.counts import Counts
 
 PAPERS_END = "2022-12-31"
@@ -28,6 +28,15 @@ def unreported(counts: Counts, lag: int = 0, days: int = 1) -> tuple[Bools, Bool
         has_blanks = blanks_so_far > FEW_BLANKS * np.cumsum(is_late)
         found |= np.where(has_blanks, is_silent.all(axis=0), is_silent)
     return shifted(found[0] * 1.0, counts.periods(lag)) > 0, found[1]
+
+
+def as_reported(counts: Counts) -> Floats:
+    """The cases and the deaths, blank only where there was no report."""
+    both = np.array([counts.cases, counts.deaths])
+    if not counts.blanks_may_be_zeros:
+        return both
+    has_none = np.array(unreported(counts)) & (counts.dates > PAPERS_END)
+    return np.where(has_none, np.nan, np.nan_to_num(both))
 
 
 def is_blank(counts: Counts, lag: int = 0) -> Bools:

@@ -54,3 +54,10 @@ def test_a_series_that_lacks_much_gives_no_rate():
 def test_who_s_sum_has_no_rate_once_a_large_place_reports_only_its_deaths(real):
     found = rates.estimate(real("who-2026"), combine=True, date="2025-06-01").iloc[0]
     assert np.isnan(found.rate) and "United States" in found.reason
+
+
+def test_the_table_and_the_estimates_name_the_same_of_who_s_places(real):
+    counts = real("who-2026")
+    table = rates.tabulate(counts, "location").iloc[:-1]
+    named = table.location[table.reason.str.contains("are reported for", na=False)]
+    assert set(named) == {stop.place for stop in counts.stops} > {"Algeria"}

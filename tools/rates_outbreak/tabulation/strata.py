@@ -10,7 +10,7 @@ from rates.arrays import Bools, Ints, occurred, ratio
 from rates.data import ROLES
 from rates.data.counts import Counts
 from rates.data.dates import WEEK
-from rates.data.reporting import PAPERS_END
+from rates.data.reporting import as_reported
 from rates.data.stops import MATERIAL_SHARE, Stop, endings, stop_text
 from rates.errors import NotEstimableError, RatesWarning
 from rates_outbreak.arrays import first_rows, summed_by_cell
@@ -90,11 +90,7 @@ class CountRates:
         """A group that lacks much of a series has no rate."""
         entries = self.entries
         units = self._summed(entries.unit, entries.unit.max() + 1)
-        for unit, role, column, missing in endings(units.cases, units.deaths):
-            if self.counts.blanks_may_be_zeros and self.counts.dates[column] <= pd.Timestamp(
-                PAPERS_END
-            ):
-                continue
+        for unit, role, column, missing in endings(*as_reported(units)):
             is_after = (entries.unit == unit) & (entries.period >= column)
             shares = np.bincount(group[is_after], occurred(entries.amount[is_after]), len(rows))
             stop = Stop("", "some or all of this group", role, self.counts.first_day(column), 0)
