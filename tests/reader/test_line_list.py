@@ -106,3 +106,13 @@ def test_rows_of_several_patients_are_weighted(saved):
 def test_identical_patients_count_once_only_if_told():
     assert rates.read(FIELD / "linelist_flags.csv", repeats="once").cases.sum() < 20
     assert rates.read(FIELD / "linelist_flags_ids.csv", repeats="once").cases.sum() == 20
+
+
+@pytest.mark.parametrize("label", ["Died?", "?died", "Dead (?)", "Recovered ?"])
+def test_a_queried_outcome_is_asked_about_and_has_an_answer_of_its_own(label):
+    outcomes = ["Died", "Dead", "Recovered", "Unknown?", "?", label]
+    listed = pd.DataFrame({"onset": pd.date_range("2024-01-01", periods=6), "outcome": outcomes})
+    with pytest.raises(rates.RatesError, match="outcomes that we do not know"):
+        rates.read(listed)
+    for keyword, deaths in (("no_outcome", 2), ("died", 3)):
+        assert rates.read(listed, **{keyword: label}).totals["deaths"].sum() == deaths

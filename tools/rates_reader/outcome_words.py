@@ -58,6 +58,7 @@ _HEDGES = word_set(
     "not no non nao sin pas nicht without other others another otra otras outra outras autre "
     "unrelated against contre contra presumed possible unconfirmed or near"
 ) | OF_OTHERS  # fmt: skip
+QUERIED = re.compile(r"^\?|\?\)?$")  # "Died?", "?died" or "Died (?)"
 
 
 def word(label: str) -> str:
@@ -68,6 +69,8 @@ def word(label: str) -> str:
     if dates.is_day(text) or dates.is_numeral(text):
         return "" if dates.is_placeholder(text) else ANY_DATE
     words = key(dates.WITHIN_TEXT.sub("", text.replace(ANY_DATE, "")))
+    if words and QUERIED.search(text):
+        return f"{words}?"
     return text if re.fullmatch(r"-\d+|[+*]", text) else words  # the sign of a code matters
 
 
@@ -96,6 +99,8 @@ def meaning(label: str, title: str = "") -> Outcome | None:
         return None if flag[0] == Outcome.DIED else Outcome.NONE  # it may be a death without a date
     if not whole or cells.means_no_report(label):
         return Outcome.NONE
+    if QUERIED.search(whole):
+        return None
     if found := [outcome for outcome, phrases in _PHRASES.items() if whole in phrases]:
         return found[0]
     words = set(plain(label).split())
