@@ -116,3 +116,11 @@ def test_a_queried_outcome_is_asked_about_and_has_an_answer_of_its_own(label):
         rates.read(listed)
     for keyword, deaths in (("no_outcome", 2), ("died", 3)):
         assert rates.read(listed, **{keyword: label}).totals["deaths"].sum() == deaths
+
+
+@pytest.mark.parametrize(("report", "is_odd"), [("2024-02-20", False), ("2024-01-03", True)])
+def test_an_onset_long_after_its_report_is_pointed_out(report, is_odd):
+    onsets = pd.date_range("2024-01-01", "2024-03-01").strftime("%F")
+    listed = pd.DataFrame({"onset_date": onsets, "report_date": [*onsets[:-1], report]})
+    notes = rates.read(listed.assign(outcome=["died", *["recovered"] * 60])).summary()
+    assert ("Dates out of order" in set(notes.topic[notes.odd])) == is_odd

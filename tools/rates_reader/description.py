@@ -109,7 +109,7 @@ def _of_patients(part: Part, counts: Counts) -> Iterator[tuple[str, str]]:
         followed.outcome <= Outcome.LOST
     ).any():
         lost = plural(followed.weight @ followed.is_lost, "patient")
-        text = f"About {lost} seem lost, as most outcomes come within {followed.overdue_days} days."
+        text = f"About {lost} may be lost: most outcomes come within {followed.overdue_days} days."
         yield "No outcome", f"{text} {option('unknown')} says what to suppose of them."
     elif not followed.records_recoveries:
         yield "No outcome", "The list records only deaths, so everyone else is taken to be alive."

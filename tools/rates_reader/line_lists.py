@@ -32,6 +32,7 @@ _NEGATIVE = word_set("negative negativo negatif negativ neg notdetected")
 _CLASSES = word_set("classification classificacao classi clasificacion classificazione")
 _WEIGHTS = word_set("n freq frequency count counts number anzahl patients cases casos")
 _RESULTS = word_set("result results resultado resultat lab test pcr status classification")
+LONGEST_LEAD_DAYS = 28  # from a contact's report to their onset
 LEAST_DISTINCT = 0.2  # the share of the rows whose identifiers differ; with fewer, they are codes
 
 
@@ -291,6 +292,7 @@ def _patients(sheet: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     strays = calendar.strays(np.concatenate([main, *days.values()]), reading, is_list=True)
     for each in (main, *days.values()):
         each[np.isin(each, strays)] = NO_DAY
+    _check_onsets(sheet, reading, main, days)
     end_day = none
     for role, meaning in ENDS.items():
         own = _first_known([days[title] for title in ends[role]], none)
@@ -317,6 +319,17 @@ def _patients(sheet: pd.DataFrame, reading: Reading) -> pd.DataFrame:
         {"main_day": main, "first_day": first_day, "day": day, "outcome": outcome}
         | {"end_day": end_day, "weight": _weights(sheet, reading)}
     )
+
+
+def _check_onsets(sheet: pd.DataFrame, reading: Reading, main: Ints, days: dict[str, Ints]) -> None:
+    """A contact may be reported before falling ill, but not long before."""
+    for onset in dated(cells.named(sheet, reading, "date_column"), "onset"):
+        for report in dated(days, "report")[:1]:
+            if (is_late := (main != NO_DAY) & (main - LONGEST_LEAD_DAYS > days[report])).any():
+                rows = cells.row_numbers(sheet.index[is_late])
+                text = f"{onset!r} is over four weeks after {report!r} in {rows}, so one of them "
+                text += "is likely mistyped. Such cases count on the later date."
+                reading.note("Dates out of order", text, odd=True)
 
 
 def _weights(sheet: pd.DataFrame, reading: Reading) -> Floats:
