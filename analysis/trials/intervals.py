@@ -30,7 +30,7 @@ from rates_reader.origin import Origin
 MOST_DATES = 30  # of a series, where each needs a fit of its own
 LEAST_DEATHS = 10  # so far, for the rate so far to be scored
 OLD_AGE, REAL_CHANGE = 45, 3
-LIMITS = ["rate", "low", "high"]
+LIMITS, OF_RATIOS = ["rate", "low", "high"], ["ratio", "ratio_low", "ratio_high"]
 ALL = (*PERIODS, *UNSEEN)
 
 
@@ -173,9 +173,24 @@ def current_rates() -> Tables:
     yield "intervals-now", by_outbreak(score(pd.concat(rows)))
 
 
+def _against_the_largest(series: Series) -> Iterator[tuple[Any, ...]]:
+    """The table's ratio of each place to the one with most cases, where both have enough deaths."""
+    for cut in _cuts(series, series.counts):
+        cases, died = (occurred(x)[:, : len(cut.dates)].sum(1) for x in (cut.cases, series.fatal))
+        largest = cases.argmax()
+        table = rates.tabulate(cut, "location", reference=cut.locations[largest])
+        table = table.set_index("location").reindex(cut.locations)
+        is_scored = table.ratio_low.notna() & (table.deaths >= LEAST_DEATHS)
+        for row in np.flatnonzero(is_scored & (table.deaths.iloc[largest] >= LEAST_DEATHS)):
+            cohorts = cases[row], died[row], cases[largest], died[largest]
+            yield series, "The table's ratio by place", *table[OF_RATIOS].iloc[row], *cohorts
+
+
 def ratios() -> Tables:
-    """The report's trend, and the table's ratio of the old to the young."""
-    rows, verdicts = [], []
+    """The report's trend, and the table's ratios: of places from counts, and of ages from lists."""
+    firsts = (series_of(name)[0] for name in ALL)
+    rows = [row for each in firsts if each.has_places for row in _against_the_largest(each)]
+    verdicts = []
     sources_ = [(each, "The trend, from counts", each.counts) for each in _whole_series()]
     for series, patients, counts in _lists():
         sources_.append((series, "The trend, from a list", counts))
@@ -184,7 +199,7 @@ def ratios() -> Tables:
             aged = patients.assign(age=pd.to_numeric(patients.age, errors="coerce"))
             aged = aged[aged.age.notna() & (aged.onset_date <= cut.dates[-1])]
             died = (aged.outcome == "died").groupby(aged.age < OLD_AGE).agg(["size", "sum"])
-            limits = table.loc[f"{OLD_AGE}+", ["ratio", "ratio_low", "ratio_high"]]
+            limits = table.loc[f"{OLD_AGE}+", OF_RATIOS]
             rows.append((series, "The table's ratio by age", *limits, *died.to_numpy().ravel()))
     for series, name, counts in sources_:
         for cut in _cuts(series, counts):

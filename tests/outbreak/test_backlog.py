@@ -51,3 +51,11 @@ def test_the_intervals_hold_a_steady_rate_through_a_backlog(seed, last_day):
         assert found.low < truth < found.high
         assert BATCHES in found.reason
     assert trend(counts, Origin()).verdict == "no clear change"
+
+
+@pytest.mark.parametrize("days", [14, 28])
+def test_the_rate_so_far_allows_for_deaths_that_are_released_seldom(days):
+    deaths = np.where(np.arange(DAYS) % days == days - 1, 100 * days, 0)
+    found = rates.estimate(counts_of(deaths), "delay-adjusted", start="2024-02-15")
+    assert (found.high > 0.02).all() and found.reason.str.contains(BATCHES).all()
+    assert (found.low > 0.9 * found.deaths / found.cases).all()  # the dead stay dead

@@ -33,7 +33,14 @@ def test_guinea_and_colombia_need_no_supposition(ebola, real):
     for counts in (ebola("Guinea", combine=True), rates.read(colombia)):
         span = {"start": counts.dates[60], "end": counts.dates[-50]}
         default, alive = (rates.estimate(counts, unknown=u, **span) for u in (None, "alive"))
-        pd.testing.assert_frame_equal(default, alive)
+        pd.testing.assert_frame_equal(default.drop(columns="high"), alive.drop(columns="high"))
+        assert (default.high / alive.high).between(1, 1.05).all()
+
+
+def test_guineas_interval_allows_for_the_few_who_were_overdue(ebola):
+    """Of the 271 cases of the 28 days that had been reported by then, 138 went on to die."""
+    now = rates.estimate(ebola("Guinea", as_of="2014-09-30", combine=True)).iloc[0]
+    assert now.recent_cases == 271 and now.low < 138 / 271 < now.high
 
 
 def test_half_of_a_live_list_lost_at_random():
@@ -62,7 +69,7 @@ def test_a_word_for_lost_counts_at_once_and_alive_does_not():
     assert rates.estimate(patients, "naive", unknown="drop").cases[0] == 24
     assert rates.estimate(patients, "naive", unknown="drop", lost="pending").cases[0] == 18
     assert rates.estimate(patients, "resolved", unknown="alive").rate[0] == pytest.approx(1 / 3)
-    assert "About 6 patients seem lost" in note(rates.read(patients), "No outcome")
+    assert "About 6 patients may be lost" in note(rates.read(patients), "No outcome")
 
 
 def test_a_list_of_deaths_alone_has_nobody_lost():

@@ -8,16 +8,22 @@ the estimate alone. The constants are from nine countries, in ``analysis/trials/
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from rates.arrays import Floats, Ints, occurred, ratio, shifted, trailing_sum
+from rates.arrays import Floats, Ints, occurred, ratio, running_total, shifted, trailing_sum
 from rates.data.counts import Counts
 from rates.data.dates import WEEK
 
 WEEKS = 4
 DAYS = WEEKS * WEEK
 BATCH_DISPERSION = 4  # deaths by their own dates seldom pass this
+LEAST_LONE_BATCH = 20  # deaths on one day, if they are half of the four weeks' too
 BACKLOG_SD = 0.33  # of the log of the current rate
 LARGEST_BACKLOG = 2.8  # times the last four weeks' deaths, in 95% of the weeks with batches
 BATCHES = "Deaths are reported in uneven batches, so the interval allows for a backlog."
+
+
+def _windows(values: Floats) -> Floats:
+    """Each day's last four weeks, as (place, day, day of the window)."""
+    return sliding_window_view(np.pad(values, ((0, 0), (DAYS - 1, 0))), DAYS, axis=1)
 
 
 def dispersion(deaths: Floats) -> Floats:
@@ -28,8 +34,7 @@ def dispersion(deaths: Floats) -> Floats:
     """
 
     def tables(values: Floats) -> Floats:
-        padded = np.pad(values, ((0, 0), (DAYS - 1, 0)))
-        return sliding_window_view(padded, DAYS, axis=1).reshape(*values.shape, WEEKS, WEEK)
+        return _windows(values).reshape(*values.shape, WEEKS, WEEK)
 
     by_week = trailing_sum(deaths, WEEK)
     by_weekday = np.sum([shifted(deaths, WEEK * weeks) for weeks in range(WEEKS)], axis=0)
@@ -50,5 +55,13 @@ def batched_deaths(counts: Counts, columns: Ints) -> Floats:
     has_begun = shifted(np.cumsum(occurred(counts.cases), axis=1), DAYS)[:, columns] > 0
     start = max(columns.min() - DAYS, 0)
     deaths = occurred(counts.deaths[:, start : columns.max() + 1])
-    is_uneven = dispersion(deaths)[:, columns - start] > BATCH_DISPERSION
-    return trailing_sum(deaths, DAYS)[:, columns - start] * (has_begun & is_uneven)
+    recent, largest = trailing_sum(deaths, DAYS), _windows(deaths).max(axis=2)
+    is_uneven = dispersion(deaths) > BATCH_DISPERSION
+    is_uneven |= largest >= np.maximum(recent / 2, LEAST_LONE_BATCH)  # a table's margins hide it
+    return (recent * is_uneven)[:, columns - start] * has_begun
+
+
+def backlog_factor(counts: Counts, columns: Ints) -> Floats:
+    """How many times the reported deaths so far the true ones may be. Without batches it is 1."""
+    deaths = running_total(counts.deaths)[:, columns]
+    return 1 + np.nan_to_num(ratio(LARGEST_BACKLOG * batched_deaths(counts, columns), deaths))

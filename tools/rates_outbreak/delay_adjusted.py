@@ -7,8 +7,9 @@ from scipy.special import expit, logit, rel_entr
 
 from rates.arrays import Z95, Floats, Ints, ratio
 from rates.data.counts import Counts
+from rates.models.naive import clopper_pearson
 from rates.models.result import Estimate, totals
-from rates_outbreak.backlog import BATCHES, LARGEST_BACKLOG, batched_deaths
+from rates_outbreak.backlog import BATCHES, backlog_factor
 from rates_outbreak.delay import AUTO, Delay, delay_weighted, delay_weights, is_auto
 from rates_outbreak.grid import require_course
 from rates_outbreak.realtime.delay_learning import Learner
@@ -126,15 +127,19 @@ def _with_learned_delay(counts: Counts, columns: Ints) -> Estimate:
     positive = result.rate > 0
     to_come = result.rate * (result.cases - result.extra["known_outcomes"])
     model_margin = Z95 * MODEL_SD * to_come / (to_come + 1)
-    backlog = LARGEST_BACKLOG * batched_deaths(counts, columns)
-    up = np.hypot(up, np.log1p(ratio(backlog, result.deaths)))
     for limit, side, further in ((result.low, -1, down), (result.high, 1, up)):
         rate = result.rate[positive]
         distance = np.hypot(
             np.log(limit[positive] / rate), (delayed * np.hypot(further, model_margin))[positive]
         )
         limit[positive] = np.minimum(rate * np.exp(side * distance), 1)
+    # The deaths so far will not become fewer, but a backlog may add to them.
+    factor = backlog_factor(counts, columns)
+    result.low = np.maximum(result.low, clopper_pearson(result.deaths, result.cases)[0])
+    result.high = np.maximum(result.high, result.rate * factor).clip(max=1)
     short, long = (np.minimum(result.rate * np.exp(delayed * x), 1) for x in shifts)
     explain_uncertainty(result, short, long, positive)
     learner.exposure.opening.explain(result, columns)
-    return result.explain(backlog > 0, BATCHES)
+    in_batches = positive & (factor > 1)
+    result.preface(in_batches, [BATCHES] * in_batches.sum())
+    return result

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-_SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z\d])")
+_SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z\d])(?!If (?:it|they) )")  # advice stays attached
 _FIGURE = re.compile(r"\d[\d.,]*")
 
 

@@ -94,6 +94,17 @@ def test_the_headlines_hold_while_malaysias_backlog_grows_and_clears(malaysia, d
     assert change.low < hindsight(*change.recent) / hindsight(*change.earlier) < change.high
 
 
+@pytest.mark.parametrize("delay", [None, "gamma:16,21"])
+def test_selangors_backlog_does_not_make_it_seem_safer_than_johor(malaysia, delay):
+    counts = rates.read("malaysia-2023").between(end="2021-08-01")
+    died = malaysia.fatal[:, : len(counts.dates)].sum(axis=1)
+    truth = pd.Series(died / counts.totals["cases"], counts.locations)
+    table = rates.tabulate(counts, "location", reference="Johor", delay=delay)
+    found = table.set_index("location").loc["Selangor"]
+    assert found.low < truth.Selangor < found.high
+    assert found.ratio_low < truth.Selangor / truth.Johor < found.ratio_high
+
+
 def test_the_shrunk_ratio_sees_no_later_data():
     counts, rival, columns = districts(), steps.RATIOS["7, 28"], np.array([40])
     cut = counts.between(end=counts.dates[40])

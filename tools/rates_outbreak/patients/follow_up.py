@@ -103,11 +103,14 @@ class FollowUp:
         return bool(self.weight @ self.is_lost >= max(MANY_LOST * self.weight.sum(), 0.5))
 
     @property
+    def is_undated_survivor(self) -> Bools:
+        return (self.outcome == Outcome.RECOVERED) & (self.end_day == NO_DAY)
+
+    @property
     def alive_may_be_ill(self) -> bool:
         """Whether the newest patients, called alive, have died less often than chance allows."""
-        is_undated = (self.outcome == Outcome.RECOVERED) & (self.end_day == NO_DAY)
         is_new = self.elapsed < NEW_DAYS
-        if not self.says_only_alive or not (is_undated & is_new).any() or is_new.all():
+        if not self.says_only_alive or not self.is_undated_survivor[is_new].any() or is_new.all():
             return False
         died = self.state == Outcome.DIED
         share = self.weight[is_new].sum() / self.weight.sum()
@@ -123,8 +126,7 @@ class FollowUp:
         """If `alive_may_be_ill`, those who are called alive without a date have no outcome yet."""
         if not self.alive_may_be_ill:
             return self
-        is_undated = (self.outcome == Outcome.RECOVERED) & (self.end_day == NO_DAY)
-        return replace(self, outcome=np.where(is_undated, Outcome.NONE, self.outcome))
+        return replace(self, outcome=np.where(self.is_undated_survivor, Outcome.NONE, self.outcome))
 
     def since_report(self) -> "FollowUp":
         """The same patients and deaths, dated by their reports.

@@ -10,7 +10,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from rates.arrays import Bools, Floats, Ints, ratio, running_total, trailing_sum
+from rates.arrays import Bools, Floats, Ints, occurred, ratio, running_total, trailing_sum
 from rates.data.counts import Counts
 from rates.data.dates import WEEK
 from rates.errors import RatesError, option, typed, warn
@@ -102,6 +102,13 @@ def _has_many_lost(tallies: Floats) -> Bools:
     return (lost >= MANY_LOST * tallies.sum(axis=0)) & (lost >= 0.5)
 
 
+def _few_lost(counts: Counts, method: str) -> Floats:
+    """The share of a rate's patients who were lost, up to `MANY_LOST`. More need a second fit."""
+    periods = RECENT_DAYS // counts.step if method in OF_THE_MOMENT else len(counts.dates)
+    lost, cases = (trailing_sum(x, periods) for x in (_lost(counts)[0], occurred(counts.cases)))
+    return np.nan_to_num(ratio(lost, cases)).clip(0, MANY_LOST)
+
+
 def _described(counts: Counts, columns: Ints, method: str) -> tuple[Floats, Bools, Bools]:
     """The patients that a reason describes, whether they are the recent ones, and if many are lost.
 
@@ -143,6 +150,8 @@ def allow_for_lost(
         return
     if unknown is None and method in BY_FOLLOW_UP:
         result.low = np.minimum(result.low, np.fmin(result.low, assuming("alive").low))
+    if unknown is None and method in WIDENED:
+        result.high = (result.high / (1 - _few_lost(counts, method)[:, columns])).clip(max=1)
     (ill, lost, recovered, died), is_recent, many = _described(counts, columns, method)
     cases = ill + lost + recovered + died
     known = died + recovered if patients.records_recoveries else cases - lost

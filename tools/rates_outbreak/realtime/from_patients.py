@@ -99,11 +99,9 @@ def _of_recent_cases(listed: FollowUp, delay: Delay, place_rates: Floats) -> dic
     )
     by_cohort = {"cases": cases, "deaths": deaths, "ill": ill, **outlook._asdict()}
     by_cohort["own_share"] = ratio(outlook.known, cases).clip(max=1)
-    of_all = {
-        "all_deaths": deaths.sum(),
-        "delay": forecast.mean_delay(),
-        "alive_as_ill": listed.alive_may_be_ill,
-    }
+    doubtful = listed.weight * listed.is_undated_survivor * listed.alive_may_be_ill
+    by_cohort["alive_as_ill"] = sums(forecast.cohort, doubtful, 2 * places)
+    of_all = {"all_deaths": deaths.sum(), "delay": forecast.mean_delay()}
     recent = {name: values[:places] for name, values in by_cohort.items()}
     if not cases[:places].any():
         recent |= {name: by_cohort[name][places:] for name in ("rate", "low", "high", "own_share")}

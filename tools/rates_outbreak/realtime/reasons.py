@@ -42,8 +42,8 @@ MOSTLY_TO_COME = (
 
 def alive_as_ill() -> str:
     return (
-        "The newest patients have died less often than the others, so we assume that those who are "
-        f"called alive may still be ill. If they are, use {option('no_outcome')}."
+        "The newest patients have died less often than the others, so we assume that those called "
+        f"alive without a date may still be ill. If they are, use {option('no_outcome')}."
     )
 
 

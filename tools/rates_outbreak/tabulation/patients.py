@@ -64,8 +64,9 @@ class PatientRates:
         rows["has_recoveries"] = self.patients.records_recoveries
         if self.patients.alive_may_be_ill:
             rows["may_die"] = sums(kept, supposed.weight * (supposed.state == Outcome.NONE), size)
-            is_new = (self.patients.elapsed < self.patients.overdue_days) * self.patients.weight
-            add_reason(rows, pd.Series(sums(own, is_new, size) > 0), alive_as_ill())
+            is_new = self.patients.elapsed < self.patients.overdue_days
+            doubtful = self.patients.weight * (is_new & self.patients.is_undated_survivor)
+            add_reason(rows, pd.Series(sums(own, doubtful, size) > 0), alive_as_ill())
         if forecast and not forecast.adds_up(outlook):
             add_reason(rows, pd.Series(ill > 0), NO_SUM)
         if rows.many_lost.any():

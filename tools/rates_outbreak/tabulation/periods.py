@@ -83,7 +83,7 @@ def period_rates(
     known = due / (dispersion + deaths.clip(0) * model_variance)
     low, high = widened(rate, *clopper_pearson(rate * known, known), np.abs(forecast_sd))
     ended = np.cumsum(typical)[np.minimum(end - np.arange(end + 1), len(typical) - 1)]
-    to_come = rate * summed(events * (1 - ended), first, last)
+    to_come = rate * summed(events * (1 - ended).clip(0), first, last)
     found = {"rate": rate, "low": low, "high": high, "own_rate": rate, "deaths_to_come": to_come}
     found |= {"base": cases, "known": known, "forecast_sd": forecast_sd}
     return pd.DataFrame(found).assign(reason=np.select(list(reasons.values()), list(reasons), ""))

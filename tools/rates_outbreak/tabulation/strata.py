@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from rates.arrays import Bools, Ints, occurred, ratio
+from rates.arrays import Z95, Bools, Ints, occurred, ratio
 from rates.data import ROLES
 from rates.data.counts import Counts
 from rates.data.dates import WEEK
@@ -14,7 +14,7 @@ from rates.data.reporting import as_reported
 from rates.data.stops import MATERIAL_SHARE, Stop, endings, stop_text
 from rates.errors import NotEstimableError, RatesWarning
 from rates_outbreak.arrays import first_rows, summed_by_cell
-from rates_outbreak.backlog import BATCHES
+from rates_outbreak.backlog import BATCHES, backlog_factor
 from rates_outbreak.delay import Delay
 from rates_outbreak.estimation import estimate
 from rates_outbreak.tabulation.columns import Entries
@@ -135,7 +135,8 @@ def _rates(summed: Counts, tallies: pd.DataFrame, delay: Delay) -> pd.DataFrame:
     scale = pd.Series(ratio(rate, dated.rate)).fillna(1)
     adjusted = {
         "rate": rate,
-        "low": np.fmax(dated.low * scale, naive.low),  # the deaths so far will not become fewer
+        # The deaths so far will not become fewer.
+        "low": np.fmax((dated.low * scale).where(dated.low > naive.low), naive.low),
         "high": np.fmax(dated.high.fillna(1) * scale, rate).clip(upper=1),
         "known": dated.known_outcomes,
         "deaths_to_come": to_come,
@@ -146,8 +147,17 @@ def _rates(summed: Counts, tallies: pd.DataFrame, delay: Delay) -> pd.DataFrame:
         rows[name] = rows[name].mask(is_open & is_told, column)
     rows["high"] = rows.high.mask(is_open & ~is_told, np.fmax(rows.high, dated.high.fillna(1)))
     add_reason(rows, is_open & ~is_told, TOO_SOON)
-    add_reason(rows, is_open & dated.reason.str.endswith(BATCHES, na=False), BATCHES)
+    factor = backlog_factor(summed, np.array([len(summed.dates) - 1]))[:, 0]
+    _allow_for_backlog(rows, is_open * factor)
     if not naive.deaths.any():
         rows.loc[is_open, "deaths_to_come"] = np.nan
         add_reason(rows, is_open & is_told, NO_DEATH_YET)
     return rows
+
+
+def _allow_for_backlog(rows: Rows, factor: pd.Series) -> None:
+    """One group may have a backlog and the next none, so its outcomes say less of a ratio too."""
+    in_batches, log_sd = factor > 1, np.log(factor.clip(lower=1)) / Z95
+    rows.loc[in_batches, "high"] = np.fmax(rows.high, rows.rate * factor).clip(upper=1)
+    rows.loc[in_batches, "known"] = rows.known / (1 + rows.rate * rows.known * log_sd**2)
+    add_reason(rows, in_batches, BATCHES)
