@@ -168,4 +168,5 @@ def test_deaths_in_batches_make_the_current_rate_a_range(tmp_path):
     counts = pd.DataFrame({"date": dates, "new_cases": 2000, "new_deaths": deaths})
     page, now = brief(counts, tmp_path), rates.estimate(counts).iloc[0]
     assert f"current rate is between {percent(now.low)} and {percent(now.high)}" in page
-    assert "It is a range because deaths are reported in uneven batches" in page
+    assert "near the top if a backlog is growing" in page
+    assert "The data cannot tell whether" in page and "deaths in those days" in page

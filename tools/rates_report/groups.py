@@ -31,13 +31,13 @@ def without_small(groups: pd.DataFrame) -> pd.DataFrame:
     return groups.drop(cases.index[is_hidden])
 
 
-def without_flags(note: str) -> str:
+def without_flags(note: object) -> str:
     """Without the advice on an option, since the reader of a report gives none.
 
     >>> without_flags("They count as blank. If they are right, use --stray none.")
     'They count as blank.'
     """
-    return re.sub(r" If (it|they) [a-z ]+, use [^.]+\.", "", note)
+    return re.sub(r" If (it|they) [a-z ]+, use [^.]+\.", "", note if isinstance(note, str) else "")
 
 
 def group_columns(
@@ -48,7 +48,7 @@ def group_columns(
     With ``as_ranges``, the rate under each assumption about the lost stands for the reasons.
     """
     names = labels.apply(short, most=40)
-    reasons = rows.reason.fillna("").map(without_flags)
+    reasons = rows.reason.map(without_flags)
     columns = {
         "Group": names if as_ranges else [*map(notes.marked, names, reasons)],
         "Cases": rows.cases.map(number),

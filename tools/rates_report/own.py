@@ -12,7 +12,7 @@ import pandas as pd
 
 from rates.arrays import occurred, running_total
 from rates.atomic import checksum
-from rates.data.counts import Counts, Note
+from rates.data.counts import ONE_PLACE, Counts, Note
 from rates.data.dates import UNDATED, WEEK
 from rates.data.oddities import with_stops
 from rates.data.summing import combined
@@ -29,11 +29,13 @@ from rates_report import handover
 from rates_report.cache import cached
 from rates_report.groups import LEAST_PATIENTS
 from rates_report.settings import PAPER_LAG, Settings
+from rates_report.suitability import has_enough
 
 DEFAULT_PLACES, BUSY_DAYS = 6, 56
 TITLES = {"realtime": "real-time", "two-stage": "two-stage", "naive": "naive", "crude": "raw"}
 MOST_GROUPS = 24
 FEW = "It has under five cases, in all or of late, so we show no figures."
+TOO_FEW = "There are too few recent cases or deaths to give a current rate."
 QUIET_DAYS = 365  # without a case, after which the series start anew
 _CUTS = {"age": (":5,15,45,65", ""), "sex": ("",)}  # the first that fits the column is taken
 _SAFE = (  # these name no place
@@ -127,6 +129,16 @@ class OwnData:
             figures = figures.assign(**figures[["cases", "deaths"]].mask(are_few))
         figures.loc[is_few] = np.nan
         return estimates.assign(**figures, reason=estimates.reason.astype(object).mask(is_few, FEW))
+
+    def without_weak(self, estimates: pd.DataFrame) -> pd.DataFrame:
+        """No current rate on too few recent cases or deaths, unless a place's counts can borrow."""
+        can_borrow = (estimates.location != ONE_PLACE) & (len(self.counts.locations) > 1)
+        is_kept = has_enough(estimates) | (can_borrow & (self.counts.patients is None))
+        is_kept |= estimates.rate.isna()
+        limits = estimates[["rate", "low", "high"]].where(is_kept)
+        return estimates.assign(
+            **limits, reason=estimates.reason.astype(object).where(is_kept, TOO_FEW)
+        )
 
     def current(self) -> tuple[str, pd.DataFrame]:
         """The best method that the data allow, and its estimates on the report's date."""

@@ -26,7 +26,10 @@ def percent(value: float, digits: int = 3) -> str:
 
 def interval(estimate: Any) -> str:
     """The limits of a fit, or of one row of estimates."""
-    return f"{percent(estimate.low)} to {percent(estimate.high)}" if pd.notna(estimate.low) else "–"
+    if pd.isna(estimate.low):
+        return "–"
+    is_negligible = 0 < estimate.low < estimate.high / 1000
+    return f"{percent(0 if is_negligible else estimate.low)} to {percent(estimate.high)}"
 
 
 def rate_and_interval(estimate: Any) -> str:
