@@ -18,7 +18,7 @@ BATCH_DISPERSION = 4  # deaths by their own dates seldom pass this
 LEAST_LONE_BATCH = 20  # deaths on one day, if they are half of the four weeks' too
 BACKLOG_SD = 0.33  # of the log of the current rate
 LARGEST_BACKLOG = 2.8  # times the last four weeks' deaths, in 95% of the weeks with batches
-BATCHES = "Deaths are reported in uneven batches, so the interval allows for a backlog."
+BATCHES = "Deaths are reported in uneven batches, so the interval allows for a moderate backlog."
 
 
 def _windows(values: Floats) -> Floats:

@@ -34,7 +34,7 @@ from rates_report.suitability import has_enough
 DEFAULT_PLACES, BUSY_DAYS = 6, 56
 TITLES = {"realtime": "real-time", "two-stage": "two-stage", "naive": "naive", "crude": "raw"}
 MOST_GROUPS = 24
-FEW = "It has under five cases, in all or of late, so we show no figures."
+FEW = "It has under five cases, in all or of late, so we give no rate for this date."
 TOO_FEW = "There are too few recent cases or deaths to give a current rate."
 QUIET_DAYS = 365  # without a case, after which the series start anew
 _CUTS = {"age": (":5,15,45,65", ""), "sex": ("",)}  # the first that fits the column is taken
