@@ -124,3 +124,10 @@ def test_an_onset_long_after_its_report_is_pointed_out(report, is_odd):
     listed = pd.DataFrame({"onset_date": onsets, "report_date": [*onsets[:-1], report]})
     notes = rates.read(listed.assign(outcome=["died", *["recovered"] * 60])).summary()
     assert ("Dates out of order" in set(notes.topic[notes.odd])) == is_odd
+
+
+def test_the_end_of_the_disease_dates_an_outcome():
+    onsets = pd.date_range("2024-01-01", periods=20)
+    listed = pd.DataFrame({"onset": onsets, "outcome": "died", "Date_of_Death": None})
+    listed["Date_disease_ended"] = onsets + pd.Timedelta(days=8)
+    assert rates.estimate(listed, "naive", date="2024-01-10").deaths[0] == 2

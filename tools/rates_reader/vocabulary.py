@@ -78,6 +78,7 @@ OF_OTHERS = word_set(  # someone else's death, and not the patient's
     "animals poultry birds funeral body baby stillbirth"
 )
 # What a date is the date of. Of several, the first holds.
+_ILLNESS, _ENDED = word_set("disease illness"), word_set("end ended")
 _EVENTS = {
     "other": word_set(
         "birth dob nacimiento nascimento naissance dose vaccination vaccine exposure exp infection"
@@ -145,6 +146,8 @@ class Name(NamedTuple):
         if self.has(_EVENTS["deaths"]) and self.has(OF_OTHERS):
             return "other"
         if self.has(_EVENTS["deaths"]) and self.has(_EVENTS["recoveries"]):
+            return "outcome"
+        if self.has(_ILLNESS) and self.has(_ENDED):
             return "outcome"
         return next((event for event, words in _EVENTS.items() if self.has(words)), "")
 
