@@ -34,3 +34,14 @@ def test_more_deaths_than_outcomes_give_no_rate():
     with pytest.warns(rates.RatesWarning, match="outnumber the cases that are due"):
         row = rates.estimate(counts_of([10] * 5, [5] * 5), "delay-adjusted").iloc[0]
     assert row[["rate", "low", "high"]].isna().all() and row.deaths > row.known_outcomes
+
+
+@pytest.mark.parametrize(
+    ("source", "date", "died"),
+    [("germany-2023", "2020-03-08", 13 / 1075), ("malaysia-2023", "2020-03-16", 9 / 553)],
+)
+def test_before_the_first_death_the_interval_allows_for_a_long_delay(real, source, date, died):
+    counts = real(source)
+    found = rates.estimate(counts, "delay-adjusted", date=date, combine=True).iloc[0]
+    assert found.deaths == 0 and found.high > died
+    assert rates.tabulate(counts, date=date).high[0] > died

@@ -128,3 +128,12 @@ def test_a_lone_last_date_is_named():
     patients = line_list(100, 0.3, 1)
     patients.loc[patients.outcome_date.idxmax(), "outcome_date"] = "2021-06-20"
     assert "stray=['2021-06-20']" in note(rates.read(patients), "Lone last date")
+
+
+def test_two_mistyped_onsets_do_not_put_off_the_day_when_patients_are_overdue():
+    clean = line_list(3000, 0.5, 1, days=90, growth=0.06, lost=0.3)
+    mistyped = clean.copy()
+    rows = clean.index[clean.outcome == "recovered"][-2:]
+    mistyped.loc[rows, "onset_date"] = clean.onset_date.min() - pd.Timedelta(days=20)
+    days = [rates.read(each).patients.overdue_days for each in (clean, mistyped)]
+    assert days[1] == pytest.approx(days[0], abs=2)

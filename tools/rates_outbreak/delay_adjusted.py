@@ -135,8 +135,10 @@ def _with_learned_delay(counts: Counts, columns: Ints) -> Estimate:
         limit[positive] = np.minimum(rate * np.exp(side * distance), 1)
     # The deaths so far will not become fewer, but a backlog may add to them.
     factor = backlog_factor(counts, columns)
-    result.low = np.maximum(result.low, clopper_pearson(result.deaths, result.cases)[0])
-    result.high = np.maximum(result.high, result.rate * factor).clip(max=1)
+    least, most = clopper_pearson(result.deaths, result.cases)
+    before_a_death = np.maximum(result.high * np.exp(up), most) * (result.rate == 0)
+    result.low = np.maximum(result.low, least)
+    result.high = np.max([result.high, result.rate * factor, before_a_death], axis=0).clip(max=1)
     short, long = (np.minimum(result.rate * np.exp(delayed * x), 1) for x in shifts)
     explain_uncertainty(result, short, long, positive)
     learner.exposure.opening.explain(result, columns)

@@ -19,6 +19,7 @@ LEAST_OVERDUE_DAYS = 21
 USUAL_RECOVERY_DAYS = 21  # if no recovery has a date
 LATEST_OVERDUE_DAYS = 56  # the cases of so many days show how many are being lost now
 PRIOR_PATIENTS = 5  # a place's share that is lost starts as this many with the share of all
+LEAST_OLD_ENOUGH = 0.05  # a share of the patients, so that no mistyped delay sets a median
 MANY_LOST = 0.1  # a share of the patients
 NEW_DAYS, SIGNIFICANCE_LEVEL = 7, 0.05
 _COLUMNS = (
@@ -163,6 +164,7 @@ class FollowUp:
             self.elapsed[self.day != NO_DAY].clip(0, longest), minlength=longest + 1
         )
         old_enough = np.cumsum(by_elapsed[::-1])[::-1]
+        old_enough = old_enough.clip(LEAST_OLD_ENOUGH * old_enough[0])
         share = np.cumsum(np.bincount(delays) / (old_enough + PRIOR_PATIENTS))
         return float(np.searchsorted(share, share[-1] / 2))
 
