@@ -50,7 +50,7 @@ def test_the_first_page_has_all_cases_as_a_range(patients, report):
     ]  # fmt: skip
     positions = [first.index(each) for each in wanted[2:]]
     assert positions == sorted(positions) and all(each in first for each in wanted)
-    assert rate_and_interval(now) in prose(report / "over-time.html")
+    assert f"between {percent(now.low)} and {percent(now.high)}" in prose(report / "over-time.html")
 
 
 def test_no_place_is_ranked_before_its_first_case_and_no_unsuited_method_is_shown(report):
@@ -170,3 +170,15 @@ def test_deaths_in_batches_make_the_current_rate_a_range(tmp_path):
     assert f"current rate is between {percent(now.low)} and {percent(now.high)}" in page
     assert "near the top if a backlog is growing" in page
     assert "The data cannot tell whether" in page and "deaths in those days" in page
+
+
+def test_the_chapters_agree_with_the_first_page_on_the_chosen_places(tmp_path):
+    listed = line_list(600, 0.3, 1).drop(columns="truth")
+    listed["district"] = np.where(listed.index % 3, "Hill", "Lake")
+    listed.loc[300:310, "district"] = ["Hamlet", *["Dale"] * 10]
+    chosen = ["Lake", "Hamlet"]
+    rates.render_report(data=listed, out=tmp_path, to="html", engine="builtin", locations=chosen)
+    lake = rates.tabulate(listed, "location", locations=chosen).set_index("location").loc["Lake"]
+    assert f"{percent(lake.low)} to {percent(lake.high)}" in prose(tmp_path / "current.html")
+    others = prose(tmp_path / "estimators.html")
+    assert "Lake on" in others and "Hamlet on" not in others

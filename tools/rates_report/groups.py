@@ -1,15 +1,18 @@
 """A result of `tabulate` as a report prints it, and the notes below a table."""
 
 import re
+from typing import Any
 
 import pandas as pd
 from IPython.display import Markdown
 
 from rates.theme import short
+from rates_outbreak.backlog import BATCHES
 from rates_outbreak.footnotes import Footnotes
+from rates_outbreak.patients.lost import SUPPOSED
 from rates_outbreak.tabulation.columns import UNKNOWN
 from rates_report.display import escape
-from rates_report.words import interval, number, percent
+from rates_report.words import interval, number, percent, rate_and_interval
 
 LEAST_PATIENTS = 5
 SMALL = "Groups of under five cases are hidden, with any that would give a named one away."
@@ -38,6 +41,13 @@ def without_flags(note: object) -> str:
     'They count as blank.'
     """
     return re.sub(r" If (it|they) [a-z ]+, use [^.]+\.", "", note if isinstance(note, str) else "")
+
+
+def rate_or_range(estimate: Any, as_range: bool = False) -> str:
+    """A rate in a sentence. Lost patients or a possible backlog leave only its limits."""
+    if as_range or any(each in str(estimate.reason) for each in (SUPPOSED["both"], BATCHES)):
+        return f"between {percent(estimate.low)} and {percent(estimate.high)}"
+    return rate_and_interval(estimate)
 
 
 def group_columns(

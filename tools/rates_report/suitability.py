@@ -24,7 +24,7 @@ def may_suit(method: str, counts: Counts) -> bool:
         "slope": deaths >= ENOUGH_DEATHS and not has_many_lost,
         "poisson-mixture": deaths >= ENOUGH_DEATHS and patients is None,
         "distributed-lag": (
-            deaths >= ENOUGH_DEATHS and days > LONGEST_LAG_DAYS and not has_many_lost
+            deaths >= ENOUGH_DEATHS and days > LONGEST_LAG_DAYS and patients is None
         ),
         "realtime": counts.step <= WEEK,
     }
@@ -37,5 +37,6 @@ def has_enough(estimates: pd.DataFrame) -> pd.Series:
 
 
 def is_usable(estimates: pd.DataFrame) -> pd.Series:
-    """The rows whose rate is a proportion, is identified, and rests on enough."""
-    return estimates.rate.between(0, 1) & estimates.get("identified", True) & has_enough(estimates)
+    """The rows whose rate is a proportion up to its limits, is identified, and rests on enough."""
+    is_proportion = estimates.rate.between(0, 1) & ~(estimates.high > 1)
+    return is_proportion & estimates.get("identified", True) & has_enough(estimates)
