@@ -10,6 +10,7 @@ import pandas as pd
 import rates
 from analysis.trials.scoring import Tables
 from rates.arrays import occurred, trailing_sum
+from rates.data.counts import Counts
 from rates_outbreak.backlog import DAYS, batched_deaths
 from rates_outbreak.realtime import realtime
 
@@ -21,8 +22,7 @@ SUNDAYS = pd.date_range("2020-03-22", "2022-06-26", freq="W-SUN")
 LEAST_DEATHS = 100  # in four weeks
 
 
-def _weeks(country: str) -> pd.DataFrame:
-    announced, who = (rates.read(name).select([country]) for name in ("jhu-2022", "who-2023"))
+def _weeks(announced: Counts, who: Counts) -> pd.DataFrame:
     dated = announced.changed(deaths=who.deaths[:, who.dates.get_indexer(announced.dates)])
     columns = announced.dates.get_indexer(SUNDAYS)
     reported, died = occurred(announced.deaths[0]), occurred(dated.deaths[0])
@@ -36,7 +36,9 @@ def _weeks(country: str) -> pd.DataFrame:
 
 
 def backlogs() -> Tables:
-    weeks = pd.concat(map(_weeks, COUNTRIES)).groupby("batches", as_index=False)
+    jhu, who = rates.read("jhu-2022"), rates.read("who-2023")
+    by_country = [_weeks(jhu.select([each]), who.select([each])) for each in COUNTRIES]
+    weeks = pd.concat(by_country).groupby("batches", as_index=False)
     yield (
         "backlogs",
         weeks.agg(

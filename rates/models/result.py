@@ -58,10 +58,10 @@ class Estimate:
         self._reason[where] = 0
         return self.explain(where, reason)
 
-    def preface(self, where: Bools, texts: Sequence[str]) -> None:
-        """Put a text of its own before the reason of each cell of a mask."""
-        reasons = list(self._reasons)
-        pairs = zip(texts, self._reason[where], strict=True)
+    def preface(self, where: Bools, texts: str | Sequence[str]) -> None:
+        """Put one text, or a text of its own, before the reason of each cell of a mask."""
+        reasons, codes = list(self._reasons), self._reason[where]
+        pairs = zip([texts] * len(codes) if isinstance(texts, str) else texts, codes, strict=True)
         joined = [f"{text} {reasons[code]}".rstrip() for text, code in pairs]
         self._reason[where] = [self._reasons.setdefault(j, len(self._reasons)) for j in joined]
 

@@ -9,3 +9,4 @@ METHODS = (
 )  # fmt: skip
 RECENT_DAYS = 28  # the current rate is that of the cases of these days
 UNKNOWN = ("alive", "drop")  # what may be assumed of the patients who were lost to follow-up
+OF_THE_MOMENT = ("realtime", "crude", "two-stage")  # the others give the rate so far

@@ -142,6 +142,5 @@ def _with_learned_delay(counts: Counts, columns: Ints) -> Estimate:
     short, long = (np.minimum(result.rate * np.exp(delayed * x), 1) for x in shifts)
     explain_uncertainty(result, short, long, positive)
     learner.exposure.opening.explain(result, columns)
-    in_batches = positive & (factor > 1)
-    result.preface(in_batches, [BATCHES] * in_batches.sum())
+    result.preface(positive & (factor > 1), BATCHES)
     return result

@@ -12,13 +12,12 @@ from rates.data.dates import UNDATED, WEEK
 from rates.errors import NotEstimableError, RatesError, option, plural, some, typed, warn
 from rates.models.result import Estimate
 from rates.validation import choice
-from rates_outbreak import METHODS, RECENT_DAYS
+from rates_outbreak import METHODS, OF_THE_MOMENT, RECENT_DAYS
 from rates_outbreak.delay import AUTO, is_auto
 from rates_outbreak.grid import abrupt_end, with_undated
 from rates_outbreak.patients.lost import allow_for_lost, check_unknown, supposing
 
 TOTALS = ("naive", "resolved")  # these need no dates, and so count the patients who have none
-OF_RECENT_DAYS = ("realtime", "two-stage", "crude")  # these see a blank period for what it is
 FITTING_THE_DELAY = ("distributed-lag", "poisson-mixture")
 MANY_UNDATED = 0.1  # of a place's cases, or of its deaths
 
@@ -64,7 +63,7 @@ def estimate(
         allow_for_lost(result, counts, columns, method, unknown, assuming)
         is_last = np.broadcast_to(columns == len(counts.dates) - 1, result.rate.shape)
         if method == "realtime" and is_last.any() and (text := abrupt_end(counts)):
-            result.preface(is_last, [text] * is_last.sum())
+            result.preface(is_last, text)
             warn(text)
         return result
 
@@ -79,7 +78,7 @@ def _without_broken_series(result: Estimate, counts: Counts, columns: Ints, meth
     """A place has no rate once it lacks much of a series, unless the method sees the blanks."""
     if method in TOTALS or not counts.stops:
         return
-    is_recent = method in OF_RECENT_DAYS
+    is_recent = method in OF_THE_MOMENT  # these see a blank period for what it is
     lacks_much = counts.lacks_much(RECENT_DAYS if is_recent else None)
     broken_from = np.full(len(counts.locations), np.inf)
     for row, stops in counts.stops_by_row().items():

@@ -16,7 +16,7 @@ from rates.data.dates import WEEK
 from rates.errors import RatesError, option, typed, warn
 from rates.models.result import Estimate
 from rates.validation import choice
-from rates_outbreak import RECENT_DAYS, UNKNOWN
+from rates_outbreak import OF_THE_MOMENT, RECENT_DAYS, UNKNOWN
 from rates_outbreak.arrays import NO_DAY, sums
 from rates_outbreak.grid import by_case, with_undated
 from rates_outbreak.intervals import share_text
@@ -24,7 +24,6 @@ from rates_outbreak.patients.follow_up import MANY_LOST
 from rates_outbreak.patients.outcome import Outcome
 
 FEW_PATIENTS = 10
-OF_THE_MOMENT = ("realtime", "crude", "two-stage")
 WIDENED = ("realtime", "delay-adjusted")  # the other methods' intervals are theirs by definition
 BY_FOLLOW_UP = ("kaplan-meier", "cure")
 BY_RECORDED_OUTCOMES = ("resolved", *BY_FOLLOW_UP)  # these leave the lost out themselves
@@ -167,7 +166,7 @@ def allow_for_lost(
         reach = np.fmax(without.high, np.where(many, ratio(died, known), 0))
         result.high = np.where(many | borrowed, np.fmax(result.high, reach), result.high)
         text = "The rate uses other places or weeks, in which many outcomes are not recorded."
-        result.preface(borrowed, [f"{text} {SUPPOSED[supposed]}"] * borrowed.sum())
+        result.preface(borrowed, f"{text} {SUPPOSED[supposed]}")
     whom = np.where(is_recent[many], f"the last {RECENT_DAYS} days' patients", "the patients")
     later = is_recent & (columns < len(counts.dates) - 1)
     cells = zip(whom, cases[many], died[many], known[many], later[many], strict=True)

@@ -102,7 +102,7 @@ def _allow_for_backlog(result: Estimate, in_batches: Bools) -> None:
     factor = np.exp(Z95 * BACKLOG_SD * in_batches)
     result.low = np.minimum(result.low, result.rate / factor)
     result.high = np.maximum(result.high, result.rate * factor).clip(max=1)
-    result.preface(in_batches, [BATCHES] * in_batches.sum())
+    result.preface(in_batches, BATCHES)
 
 
 def _from_counts(counts: Counts, columns: Ints, delay: Delay) -> Estimate:
@@ -125,7 +125,7 @@ def _from_counts(counts: Counts, columns: Ints, delay: Delay) -> Estimate:
         between = np.fmax(result.rate, np.sqrt(result.rate * found.rate[:, position]))
         result.rate[is_short] = between[is_short]
         result.high[is_short] = np.fmax(result.high, found.high[:, position])[is_short]
-        result.preface(is_short, [INCOMPLETE] * is_short.sum())
+        result.preface(is_short, INCOMPLETE)
     if not shares:
         return result
 

@@ -59,7 +59,7 @@ class Opening:
         for at in np.flatnonzero(is_spread.any(axis=0)):
             is_spread[:, at] &= self.is_total(columns[at])
         is_spread &= ~np.isnan(result.rate)
-        result.preface(is_spread, [SPREAD] * is_spread.sum())
+        result.preface(is_spread, SPREAD)
 
     def due(self, until: Ints | int, column: int) -> Floats:
         """Those of the first report's cases that are due by a period, as known on ``column``."""

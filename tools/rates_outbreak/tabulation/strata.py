@@ -148,7 +148,7 @@ def _rates(summed: Counts, tallies: pd.DataFrame, delay: Delay) -> pd.DataFrame:
     rows["high"] = rows.high.mask(is_open & ~is_told, np.fmax(rows.high, dated.high.fillna(1)))
     add_reason(rows, is_open & ~is_told, TOO_SOON)
     factor = backlog_factor(summed, np.array([len(summed.dates) - 1]))[:, 0]
-    _allow_for_backlog(rows, is_open * factor)
+    _allow_for_backlog(rows, pd.Series(factor).where(is_open, 1))
     if not naive.deaths.any():
         rows.loc[is_open, "deaths_to_come"] = np.nan
         add_reason(rows, is_open & is_told, NO_DEATH_YET)
@@ -157,7 +157,7 @@ def _rates(summed: Counts, tallies: pd.DataFrame, delay: Delay) -> pd.DataFrame:
 
 def _allow_for_backlog(rows: Rows, factor: pd.Series) -> None:
     """One group may have a backlog and the next none, so its outcomes say less of a ratio too."""
-    in_batches, log_sd = factor > 1, np.log(factor.clip(lower=1)) / Z95
+    in_batches, log_sd = factor > 1, np.log(factor) / Z95
     rows.loc[in_batches, "high"] = np.fmax(rows.high, rows.rate * factor).clip(upper=1)
     rows.loc[in_batches, "known"] = rows.known / (1 + rows.rate * rows.known * log_sd**2)
     add_reason(rows, in_batches, BATCHES)
