@@ -1,7 +1,7 @@
 """How far late reports of deaths move a rate, with and without batches.
 
-For these countries JHU has the deaths as announced, and WHO has them by their dates, with the same
-total to within 5%. None of those announced series is among the scored cohorts.
+For these countries JHU has the deaths as announced, and WHO's smooth series seems to have them by
+their dates. The totals agree within 5%. None of those announced series is among the scored cohorts.
 """
 
 import numpy as np

@@ -168,6 +168,7 @@ def test_deaths_in_batches_make_the_current_rate_a_range(tmp_path):
     counts = pd.DataFrame({"date": dates, "new_cases": 2000, "new_deaths": deaths})
     page, now = brief(counts, tmp_path), rates.estimate(counts).iloc[0]
     assert f"current rate is between {percent(now.low)} and {percent(now.high)}" in page
+    assert f"and {percent(now.high)} (95% interval)" in page
     assert "near the top if a backlog is growing" in page
     assert "The data cannot tell whether" in page and "deaths in those days" in page
 

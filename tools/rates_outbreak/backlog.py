@@ -2,7 +2,7 @@
 
 Deaths by their own dates vary from day to day about as a Poisson count does. Batches vary far more.
 They do not show whether a backlog is growing or being cleared, so they widen an interval and leave
-the estimate alone. The constants are from nine countries, in ``analysis/trials/backlogs.py``.
+the estimate alone. A backlog's size is from nine countries, in ``analysis/trials/backlogs.py``.
 """
 
 import numpy as np

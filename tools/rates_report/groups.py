@@ -45,8 +45,11 @@ def without_flags(note: object) -> str:
 
 def rate_or_range(estimate: Any, as_range: bool = False) -> str:
     """A rate in a sentence. Lost patients or a possible backlog leave only its limits."""
-    if as_range or any(each in str(estimate.reason) for each in (SUPPOSED["both"], BATCHES)):
-        return f"between {percent(estimate.low)} and {percent(estimate.high)}"
+    limits = f"between {percent(estimate.low)} and {percent(estimate.high)}"
+    if as_range or SUPPOSED["both"] in str(estimate.reason):
+        return limits
+    if BATCHES in str(estimate.reason):
+        return f"{limits} (95% interval)"
     return rate_and_interval(estimate)
 
 
